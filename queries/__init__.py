@@ -1,0 +1,1 @@
+"""Saved analyses, one documented `.sql` file each."""

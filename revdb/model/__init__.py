@@ -1,0 +1,1 @@
+"""Gates, circuits, functions and costs in plain Python: the oracle for the kernels."""

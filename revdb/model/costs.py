@@ -1,0 +1,133 @@
+"""Quantum costs and the other measures of a sequence of gates."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from revdb.model.gate import Gate
+
+PERES_COST = 4
+PERES_SAVING = 2  # a Toffoli (5) and a CNOT (1) cost 4 as a pair
+
+# RevLib's cost of a Toffoli gate by its operands: with no idle line, with some, and with plenty.
+_SMALL_TOFFOLI = {1: 1, 2: 1, 3: 5, 4: 13}
+_LARGE_TOFFOLI = {5: (29, 29, 26), 6: (61, 52, 38), 7: (125, 80, 50), 8: (253, 100, 62), 9: (509, 128, 74)}
+
+
+class Measures(NamedTuple):
+    """Every measure of a circuit. Each is a column of `circuits` under the same name."""
+
+    gc: int
+    qc: int
+    qc_plain: int
+    depth: int
+    toffoli_depth: int
+    lnn_cost: int
+    transistor_cost: int
+    peres_pairs: int
+    not_gates: int
+    cnot_gates: int
+    toffoli_gates: int
+    toffoli4_gates: int
+    larger_toffoli_gates: int
+    fredkin_gates: int
+    peres_gates: int
+    v_gates: int
+
+
+def gate_cost(gate: Gate, lines: int) -> int:
+    """The quantum cost of one gate in a circuit of `lines` lines, as RevLib counts it."""
+    size = len(gate.controls) + len(gate.targets)
+    if gate.kind in ("peres", "inverse_peres"):
+        cost = PERES_COST
+    elif size in _SMALL_TOFFOLI:
+        cost = _SMALL_TOFFOLI[size]
+    else:
+        idle = lines - size
+        none, some, plenty = _LARGE_TOFFOLI.get(size) or (2**size - 3, 24 * size - 88, 12 * size - 34)
+        cost = none if idle == 0 else some if idle < size - 3 else plenty
+    all_negative = bool(gate.controls) and gate.negative == gate.controls
+    return cost + 2 * (gate.kind == "fredkin") + 2 * all_negative
+
+
+def is_peres_pair(first: Gate, second: Gate) -> bool:
+    """Whether one gate is a Toffoli and the other a CNOT between its two controls, all positive."""
+    if len(first.controls) == 1:
+        first, second = second, first
+    return (
+        len(first.controls) == 2
+        and len(second.controls) == 1
+        and first.kind == second.kind == "toffoli"
+        and second.controls[0] in first.controls
+        and second.targets[0] in first.controls
+        and not (first.negative or second.negative)
+    )
+
+
+def peres_pairs(gates: Sequence[Gate]) -> list[int]:
+    """The position of each Peres pair's first gate. Pairing from the left gives the most pairs."""
+    starts, position = [], 0
+    while position + 1 < len(gates):
+        if is_peres_pair(gates[position], gates[position + 1]):
+            starts.append(position)
+            position += 1
+        position += 1
+    return starts
+
+
+def _toffoli_controls(gate: Gate) -> int:
+    """The controls of the largest Toffoli gate inside a gate: a second target acts as one."""
+    return len(gate.controls) + (len(gate.targets) - 1 if gate.controls else 0)
+
+
+def _depths(gates: Sequence[Gate], distinct: Counter[Gate], lines: int) -> tuple[int, int]:
+    """The depth and the Toffoli depth."""
+    facts = {gate: (gate.operands, _toffoli_controls(gate) >= 2) for gate in distinct}
+    plain, heavy = [0] * lines, [0] * lines
+    for operands, is_heavy in map(facts.__getitem__, gates):
+        level = heavy_level = 0
+        for line in operands:
+            if plain[line] > level:
+                level = plain[line]
+            if heavy[line] > heavy_level:
+                heavy_level = heavy[line]
+        level += 1
+        heavy_level += is_heavy
+        for line in operands:
+            plain[line] = level
+            heavy[line] = heavy_level
+    return max(plain), max(heavy)
+
+
+def measure(gates: Sequence[Gate], lines: int) -> Measures:
+    """All measures of `gates`, applied left to right on `lines` lines."""
+    distinct = Counter(gates)
+    plain = idle = controls = 0
+    kinds: Counter[str | int] = Counter()
+    for gate, count in distinct.items():
+        operands = gate.operands
+        plain += count * gate_cost(gate, lines)
+        idle += count * (max(operands) - min(operands) + 1 - len(operands))
+        # A Peres gate has the controls of its Toffoli and of its CNOT.
+        controls += count * (3 if gate.kind in ("peres", "inverse_peres") else len(gate.controls))
+        kinds[min(len(gate.controls), 4) if gate.kind == "toffoli" else gate.kind] += count
+    pairs = len(peres_pairs(gates))
+    depth, toffoli_depth = _depths(gates, distinct, lines)
+    return Measures(
+        gc=len(gates),
+        qc=plain - PERES_SAVING * pairs,
+        qc_plain=plain,
+        depth=depth,
+        toffoli_depth=toffoli_depth,
+        lnn_cost=idle,
+        transistor_cost=8 * controls,
+        peres_pairs=pairs,
+        not_gates=kinds[0],
+        cnot_gates=kinds[1],
+        toffoli_gates=kinds[2],
+        toffoli4_gates=kinds[3],
+        larger_toffoli_gates=kinds[4],
+        fredkin_gates=kinds["fredkin"],
+        peres_gates=kinds["peres"] + kinds["inverse_peres"],
+        v_gates=kinds["v"] + kinds["v_dagger"],
+    )

@@ -1,0 +1,1 @@
+"""Layers, mirror, synthesis, enumeration and rewriting."""

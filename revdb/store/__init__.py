@@ -1,0 +1,1 @@
+"""All DuckDB access: the layer files and the user's database."""

@@ -1,0 +1,1 @@
+"""The user database's DDL: one numbered migration for each format version."""
