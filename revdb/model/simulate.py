@@ -29,15 +29,20 @@ def all_inputs(lines: int) -> list[int]:
     return columns
 
 
+def classical_vector(gates: Iterable[Gate], lines: int) -> tuple[int, ...]:
+    """The vector that classical gates compute."""
+    size = 1 << lines
+    columns = run_columns(gates, all_inputs(lines), size)
+    return tuple(sum((column >> x & 1) << i for i, column in enumerate(columns)) for x in range(size))
+
+
 def permutation(gates: Sequence[Gate], lines: int) -> tuple[int, ...] | None:
     """The vector that `gates` compute, or None where V gates leave some input in a superposition."""
-    size = 1 << lines
     if all(gate.classical for gate in gates):
-        columns = run_columns(gates, all_inputs(lines), size)
-        return tuple(sum((column >> x & 1) << i for i, column in enumerate(columns)) for x in range(size))
+        return classical_vector(gates, lines)
     parts = [part for gate in gates for part in (as_toffolis(gate) if gate.classical else (gate,))]
     vector = []
-    for x in range(size):
+    for x in range(1 << lines):
         state = _amplitudes(parts, x)
         y = next(iter(state))
         if len(state) > 1 or abs(state[y] - 1) > 1e-9:

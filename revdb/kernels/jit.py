@@ -1,0 +1,58 @@
+"""The JIT options of every kernel, and the array types of their signatures."""
+
+import hashlib
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from revdb.paths import cache_path, is_writable, platform_cache
+
+U64 = NDArray[np.uint64]
+U8 = NDArray[np.uint8]
+I32 = NDArray[np.int32]
+I64 = NDArray[np.int64]
+
+F = TypeVar("F", bound=Callable[..., Any])
+_ABANDONED_SECONDS = 600
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """Where compiled code is kept, or None if nowhere is writable.
+
+    numba misses changes to a callee in another file, so the folder is named after all kernel sources.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    version = hashlib.sha256(sources).hexdigest()[:16]
+    for base in (os.environ.get("NUMBA_CACHE_DIR"), cache_path(), platform_cache()):
+        if base and is_writable(folder := Path(base) / "kernels" / version):
+            for leftover in folder.glob("*/*.tmp.*"):  # from a process killed while numba was saving
+                with suppress(OSError):
+                    if time.time() - leftover.stat().st_mtime > _ABANDONED_SECONDS:
+                        leftover.unlink()
+            return folder
+    return None
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
+    folder, previous = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return cast(F, numba.njit(nogil=True, cache=folder is not None, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inlined(function: F) -> F:
+    """Compile a helper of kernels into its callers, so that vectors stay in registers."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", **options)(function))

@@ -1,0 +1,123 @@
+"""Counting, listing and measuring the circuits of a layered graph whose edges are gates.
+
+A circuit is a path with no two equal gates side by side. Each edge has two states: 2e, where its gate is
+still to be paid for, and 2e + 1, where it is the second gate of a Peres pair that is paid for already.
+
+A packed circuit is two uint64 of twelve 5-bit gate codes, the first gate lowest.
+"""
+
+import numpy as np
+
+from revdb.kernels.jit import I32, U8, U64, kernel
+
+NEVER = 1 << 20  # the least cost of a state from which no path goes on
+GATES_PER_WORD = 12
+MEASURES = 12  # the rows that `measure` writes
+
+
+@kernel
+def tally_step(
+    gate: U8, child: I32, first: I32, next_gate: U8, after: tuple[I32, I32, U64], step_cost: U8
+) -> tuple[I32, I32, U64]:
+    """From the cost histograms of one level's states, those of the level before.
+
+    Histograms are (least, offset, counts): state s has `counts[offset[s] + k]` paths of cost `least[s] + k`.
+    Edges `first[n]:first[n + 1]` leave node n. `step_cost[g, h]` is (cost, 1 if g and h are a Peres pair).
+    """
+    next_least, next_offset, next_counts = after
+    least, offset = np.empty(2 * len(gate), np.int32), np.empty(2 * len(gate) + 1, np.int32)
+    counts = np.zeros(0, np.uint64)
+    offset[0] = 0
+    for filling in range(2):  # first find each histogram's range, then fill it
+        for state in range(2 * len(gate)):
+            edge, low, high = state >> 1, NEVER, 0
+            for onward in range(first[child[edge]], first[child[edge] + 1]):
+                if next_gate[onward] == gate[edge]:
+                    continue
+                cost, source = 0, 2 * onward
+                if not state & 1:
+                    cost = step_cost[gate[edge], next_gate[onward], 0]
+                    source += step_cost[gate[edge], next_gate[onward], 1]
+                start, width = next_least[source] + cost, next_offset[source + 1] - next_offset[source]
+                if filling:
+                    to, origin = np.uint64(offset[state] + start - least[state]), np.uint64(next_offset[source])
+                    for k in range(width):
+                        counts[to + np.uint64(k)] += next_counts[origin + np.uint64(k)]
+                elif width:
+                    low, high = min(low, start), max(high, start + width)
+            if not filling:
+                least[state], offset[state + 1] = low, offset[state] + max(high - low, 0)
+        if not filling:
+            counts = np.zeros(offset[2 * len(gate)], np.uint64)
+    return least, offset, counts
+
+
+@kernel
+def list_paths(
+    gate: U8, onward: I32, least: I32, step_cost: U8, max_cost: int, stack: I32, packed: U64
+) -> int:
+    """Write the next paths of cost at most `max_cost` to `packed` (2, n), in order of gate codes.
+
+    Edge 0 enters the graph, and edges `onward[e, 0]:onward[e, 1]` follow e. `stack` has a row for each
+    level: (state, cost so far, next edge to try). Its last row holds the level reached, which is -1 when
+    every path has been written, so a call resumes where the last one stopped.
+    """
+    gates = len(stack) - 3
+    level, count = stack[-1, 0], 0
+    while level >= 0 and count < packed.shape[1]:
+        state, edge = stack[level, 0], stack[level, 2]
+        if level == gates:
+            head = tail = np.uint64(0)
+            for position in range(gates):
+                code = np.uint64(gate[stack[position + 1, 0] >> 1])
+                if position < GATES_PER_WORD:
+                    head |= code << np.uint64(5 * position)
+                else:
+                    tail |= code << np.uint64(5 * (position - GATES_PER_WORD))
+            packed[0, count], packed[1, count] = head, tail
+            count += 1
+        if level == gates or edge == onward[state >> 1, 1]:
+            level -= 1
+            continue
+        stack[level, 2] += 1
+        cost, entered = stack[level, 1], 2 * edge
+        if not state & 1:
+            cost += step_cost[gate[state >> 1], gate[edge], 0]
+            entered += step_cost[gate[state >> 1], gate[edge], 1]
+        if gate[edge] != gate[state >> 1] and cost + least[entered] <= max_cost:
+            level += 1
+            stack[level, 0], stack[level, 1], stack[level, 2] = entered, cost, onward[edge, 0]
+    stack[-1, 0] = level
+    return count
+
+
+@kernel
+def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32) -> None:
+    """Fill `out` (`MEASURES`, n) with the first `MEASURES` of `revdb.model.costs.Measures`.
+
+    `facts[g]` is (mask of lines, controls, plain cost, idle lines in its span).
+    """
+    for row in range(packed.shape[1]):
+        plain = saved = idle = controls = pairs = kinds = 0
+        a = b = c = d = heavy_a = heavy_b = heavy_c = heavy_d = 0  # the depths so far on each line
+        previous = 32  # no gate, or one that is already in a pair
+        for position in range(gates):
+            word = packed[position // GATES_PER_WORD, row]
+            code = np.int64(word >> np.uint64(5 * (position % GATES_PER_WORD))) & 31
+            lines, size = np.int64(facts[code, 0]), np.int64(facts[code, 1])
+            plain, idle, controls = plain + facts[code, 2], idle + facts[code, 3], controls + size
+            kinds += 1 << 8 * size
+            paired = np.int64(step_cost[previous, code, 1])
+            saved += paired * (np.int64(facts[previous, 2]) + facts[code, 2] - step_cost[previous, code, 0])
+            pairs, previous = pairs + paired, code + paired * (32 - code)
+            on_a, on_b, on_c, on_d = -(lines & 1), -(lines >> 1 & 1), -(lines >> 2 & 1), -(lines >> 3)
+            depth = max(a & on_a, b & on_b, c & on_c, d & on_d) + 1
+            a, b, c, d = max(a, depth & on_a), max(b, depth & on_b), max(c, depth & on_c), max(d, depth & on_d)
+            depth = max(heavy_a & on_a, heavy_b & on_b, heavy_c & on_c, heavy_d & on_d) + (size >> 1)
+            heavy_a, heavy_b = max(heavy_a, depth & on_a), max(heavy_b, depth & on_b)
+            heavy_c, heavy_d = max(heavy_c, depth & on_c), max(heavy_d, depth & on_d)
+        out[0, row], out[1, row], out[2, row] = gates, plain - saved, plain
+        out[3, row], out[4, row] = max(a, b, c, d), max(heavy_a, heavy_b, heavy_c, heavy_d)
+        out[5, row], out[6, row], out[7, row] = idle, 8 * controls, pairs
+        for size in range(4):
+            out[8 + size, row] = kinds >> 8 * size & 255

@@ -1,0 +1,34 @@
+"""Where revdb keeps its files."""
+
+import os
+import tempfile
+from pathlib import Path
+
+DEFAULT_DATABASE = "revdb.duckdb"
+
+
+def database_path(path: str | os.PathLike[str] | None = None) -> Path:
+    """The user's database: `path`, else `REVDB_DB`, else `revdb.duckdb` in the current folder."""
+    return Path(path or os.environ.get("REVDB_DB") or DEFAULT_DATABASE).expanduser().absolute()
+
+
+def platform_cache() -> Path:
+    """The platform's cache folder for revdb."""
+    import platformdirs
+
+    return platformdirs.user_cache_path("revdb")
+
+
+def cache_path(path: str | os.PathLike[str] | None = None) -> Path:
+    """The folder of the layer files: `path`, else `REVDB_CACHE`, else the platform's."""
+    return Path(path or os.environ.get("REVDB_CACHE") or platform_cache()).expanduser().absolute()
+
+
+def is_writable(folder: Path) -> bool:
+    """Whether files can be made in `folder`, which is created if need be."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True

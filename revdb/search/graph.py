@@ -1,0 +1,162 @@
+"""All circuits of one length through some midpoints, as a layered graph that is counted or listed.
+
+A node at position i is a function that i gates can reach and whose remainder function the rest can.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from revdb.kernels import paths
+from revdb.kernels.jit import I32, U8, U64
+from revdb.kernels.keys import compose
+from revdb.model.costs import PERES_COST, gate_cost, is_peres_pair
+from revdb.model.gate import GATE_CODES, NCT_GATES
+from revdb.model.library import Library
+from revdb.model.packing import unpack_codes
+from revdb.search.arrays import arrays_of
+from revdb.search.mirror import Mirror
+
+_START, _END = 32, 33  # the codes of the edges that enter and leave the graph, which cost nothing
+_MAX_EDGES = 300_000  # in one level; bounds the memory of each thread
+
+
+class _Edges(NamedTuple):
+    """One level's edges, ordered by the node they leave and then by gate."""
+
+    source: I32
+    gate: U8
+    child: I32
+
+
+class _TooLarge(Exception):
+    pass
+
+
+@cache
+def _step_costs() -> U8:
+    costs = np.zeros((_END + 1, _END + 1, 2), np.uint8)
+    for code, gate in enumerate(NCT_GATES):
+        costs[code, :, 0] = gate_cost(gate, 4)
+        costs[code, np.flatnonzero([is_peres_pair(gate, other) for other in NCT_GATES])] = PERES_COST, 1
+    return costs
+
+
+@cache
+def gate_codes(library: Library) -> U8:
+    """The gate code of each move of a library whose moves are single gates."""
+    return np.array([GATE_CODES[move.gates[0]] for move in library.moves], np.uint8)
+
+
+@cache
+def _gate_facts() -> U8:
+    facts = []
+    for gate in NCT_GATES:
+        lines = gate.operands
+        idle = max(lines) - min(lines) + 1 - len(lines)
+        facts.append((sum(1 << line for line in lines), len(gate.controls), gate_cost(gate, 4), idle))
+    return np.array(facts, np.uint8)
+
+
+def measure_packed(packed: U64, gates: int) -> I32:
+    """The first `paths.MEASURES` measures, one a row, of packed circuits (2, n) of `gates` gates."""
+    out = np.empty((paths.MEASURES, packed.shape[1]), np.int32)
+    paths.measure(np.ascontiguousarray(packed), gates, _gate_facts(), _step_costs(), out)
+    return out
+
+
+@dataclass
+class Tally:
+    """How many circuits have each quantum cost, and the gate codes of the first among the cheapest."""
+
+    counts: dict[int, int] = field(default_factory=dict)
+    best: tuple[int, ...] | None = None
+
+    def add(self, other: "Tally") -> None:
+        """Count the circuits of `other` too."""
+        if other.best is not None and (self.best is None or (min(other.counts), other.best) < (min(self.counts), self.best)):
+            self.best = other.best
+        for cost, count in other.counts.items():
+            self.counts[cost] = self.counts.get(cost, 0) + count
+
+    def total(self, max_cost: int | None = None) -> int:
+        """The number of circuits, or of those that cost at most `max_cost`."""
+        return sum(count for cost, count in self.counts.items() if max_cost is None or cost <= max_cost)
+
+
+class Graph:
+    """The circuits through one batch of midpoints."""
+
+    def __init__(self, levels: list[_Edges]) -> None:
+        self._gates = len(levels)
+        zero = np.zeros(1, np.int32)
+        levels = [_Edges(zero, np.array([_START], np.uint8), zero), *levels, _Edges(zero, np.array([_END], np.uint8), zero)]
+        starts = np.cumsum([0, *(len(level.gate) for level in levels)])
+        # The last edge pays nothing and cannot be paired.
+        after = (np.array([0, paths.NEVER], np.int32), np.array([0, 1, 1], np.int32), np.ones(1, np.uint64))
+        least, onward = [after[0]], [np.zeros((1, 2), np.int32)]
+        for index in reversed(range(len(levels) - 1)):
+            level, following = levels[index], levels[index + 1]
+            first = np.zeros(max(level.child.max(initial=0), following.source.max(initial=0)) + 2, np.int32)
+            np.cumsum(np.bincount(following.source, minlength=len(first) - 1), out=first[1:])
+            after = paths.tally_step(level.gate, level.child, first, following.gate, after, _step_costs())
+            least.append(after[0])
+            onward.append(np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1]))
+        self._gate = np.concatenate([level.gate for level in levels])
+        self._least, self._onward = np.concatenate(least[::-1]), np.concatenate(onward[::-1])
+        counts = after[2][: after[1][1]].tolist()
+        self.tally = Tally({int(after[0][0]) + k: count for k, count in enumerate(counts) if count})
+        if self.tally.counts:
+            head, tail = next(self.circuits(min(self.tally.counts), 1))[:, 0].tolist()
+            self.tally.best = unpack_codes(head, tail, self._gates)
+
+    def circuits(self, max_cost: int | None, batch: int) -> Iterator[U64]:
+        """The packed circuits that cost at most `max_cost`, in arrays of shape (2, at most `batch`)."""
+        left = self.tally.total(max_cost)
+        limit = min(paths.NEVER - 1, paths.NEVER if max_cost is None else max_cost)
+        stack = np.zeros((self._gates + 3, 3), np.int32)
+        stack[0, 2] = self._onward[0, 0]
+        while left:
+            packed = np.empty((2, min(left, batch)), np.uint64)
+            listed = paths.list_paths(self._gate, self._onward, self._least, _step_costs(), limit, stack, packed)
+            if listed != packed.shape[1]:
+                raise AssertionError("listing and counting disagree")
+            left -= listed
+            yield packed
+
+
+def _descend(mirror: Mirror, nodes: U64, steps: int, splittable: bool) -> list[_Edges]:
+    """Take gates off the end of `nodes` for as long as the steps that remain can reach the identity."""
+    tables, codes, levels = arrays_of(mirror.library).move_tables, gate_codes(mirror.library), []
+    for left in reversed(range(steps)):
+        hits = mirror.scan(nodes, tables, left)
+        if splittable and len(hits.key) > _MAX_EDGES:
+            raise _TooLarge
+        nodes, child = np.unique(hits.product, return_inverse=True)
+        levels.append(_Edges(hits.key, codes[hits.tail], child.astype(np.int32)))
+    return levels
+
+
+def _ordered(source: I32, gate: U8, child: I32) -> _Edges:
+    order = np.argsort(source.astype(np.uint32) << np.uint32(5) | gate)
+    return _Edges(source[order], gate[order], child[order])
+
+
+def graphs(mirror: Mirror, target: np.uint64, midpoints: U64, before: int, after: int) -> Iterator[Graph]:
+    """Graphs that together hold each circuit for `target` whose first `before` gates make a midpoint."""
+    splittable = len(midpoints) > 1
+    try:
+        prefixes = _descend(mirror, midpoints, before, splittable)
+        # A remainder's first gates are the last gates of its inverse.
+        suffixes = _descend(mirror, compose(target, midpoints, invert_first=True), after, splittable)
+    except _TooLarge:
+        prefixes = suffixes = []
+    else:
+        forward = [_ordered(level.child, level.gate, level.source) for level in reversed(prefixes)]
+        yield Graph(forward + [_ordered(*level) for level in suffixes])
+        return
+    for half in np.array_split(midpoints, 2):
+        yield from graphs(mirror, target, half, before, after)

@@ -1,0 +1,93 @@
+"""The mirror: the layers up to some depth as a hash table in memory, behind a Bloom filter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from revdb.kernels import table as hashing
+from revdb.kernels.jit import I32, U8, U64
+from revdb.kernels.keys import canonical, scratch
+from revdb.kernels.scan import WORK_WORDS, add_to_bloom, scan
+from revdb.model.library import Layer, Library
+from revdb.search.arrays import arrays_of, widen
+from revdb.search.build import empty_table
+from revdb.search.work import Work
+from revdb.store.layer_files import LayerFiles
+
+_LOAD = 0.7
+_CLASSES_PER_BLOOM_WORD = 4
+_PROBES_PER_CALL = 1 << 21
+_T4_LAG = 4  # a layer with a T4 is about as large as the one this many levels deeper without
+
+
+def reach(library: Library, depth: int) -> tuple[int, ...]:
+    """The deepest level that a mirror of `depth` holds without T4, and with one where T4 is counted apart."""
+    return (depth, min(max(depth - _T4_LAG, 0), len(library.sizes[1]) - 1)) if library.t4_cost else (depth,)
+
+
+def mirrored_layers(library: Library, depth: int) -> list[Layer]:
+    """The layers in a mirror of `depth`."""
+    return [Layer(library, t4, level) for t4, deepest in enumerate(reach(library, depth)) for level in range(deepest + 1)]
+
+
+def _words(library: Library, depth: int) -> tuple[int, int]:
+    classes = sum(layer.size or 0 for layer in mirrored_layers(library, depth))
+    return int(classes / _LOAD) + 64, classes // _CLASSES_PER_BLOOM_WORD + 1024
+
+
+def mirror_bytes(library: Library, depth: int) -> int:
+    """The memory that a mirror of `depth` takes."""
+    return 8 * sum(_words(library, depth))
+
+
+class Hits(NamedTuple):
+    """The products that a scan found in the mirror, in the order scanned."""
+
+    key: I32  # index of the first factor
+    tail: I32  # index of the second
+    product: U64
+    level: U8
+
+
+class Mirror:
+    """Answers "at which level is this function?" for the layers up to `depth`. Safe from several threads."""
+
+    def __init__(self, library: Library, depth: int, files: LayerFiles, work: Work) -> None:
+        self.library, self.depth = library, depth
+        self._symmetries = arrays_of(library).symmetry_tables
+        self._table, self._bloom = (empty_table(words, work) for words in _words(library, depth))
+
+        def add(piece: tuple[Layer, int]) -> int:
+            keys = widen(files.keys(*piece), library.lines)
+            add_to_bloom(self._bloom, keys, scratch(WORK_WORDS))
+            hashing.to_slots(keys, piece[0].level, keys)
+            if not hashing.insert(self._table, keys):
+                raise AssertionError("the mirror is sized from the layers, so it cannot fill up")
+            return len(keys)
+
+        layers = mirrored_layers(library, depth)
+        pieces = [(layer, index) for layer in layers for index in range(len(files.entries(layer)))]
+        total = sum(layer.size or 0 for layer in layers)
+        with work.reporter.task(f"Loading {library.objective} layers to depth {depth}", total) as advance:
+            for done in work.map(add, pieces):
+                advance(done)
+
+    def levels(self, keys: U64) -> U8:
+        """Each function's level, or `ABSENT` beyond the mirror's depth."""
+        levels = np.empty(len(keys), np.uint8)
+        hashing.lookup(self._table, canonical(keys, self._symmetries)[0], levels)
+        return levels
+
+    def scan(self, keys: U64, tails: U64, max_level: int, *, inverted: bool = False) -> Hits:
+        """The products "key (or its inverse), then tail" up to `max_level`. `tails` are `paired_tables`."""
+        size = max(_PROBES_PER_CALL // len(tails), 1)
+        room = min(size, len(keys)) * len(tails) + 1
+        products, found, ring = np.empty(room, np.uint64), np.empty(room, np.int32), scratch(WORK_WORDS)
+        parts = []
+        for start in range(0, max(len(keys), 1), size):
+            count = scan(keys[start : start + size], inverted, tails, self._bloom, ring, products, found)
+            levels = self.levels(products[:count])
+            within = np.flatnonzero(levels <= min(max_level, hashing.ABSENT - 1))
+            key, tail = np.divmod(found[within], np.int32(len(tails)))
+            parts.append(Hits(key + np.int32(start), tail, products[within], levels[within]))
+        return parts[0] if len(parts) == 1 else Hits(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,55 @@
+"""Choosing the mirror's depth: a deeper mirror is slower to build and load, and leaves less to scan."""
+
+from collections.abc import Callable, Mapping
+
+from revdb.errors import LimitError
+from revdb.model.library import Layer, Library
+from revdb.search.engine import Engine
+from revdb.search.mirror import mirror_bytes, mirrored_layers
+
+# Rough core-seconds. Only their ratios matter, and they change no answer.
+PROBE = 5e-9
+_READ, _LOAD, _BUILD = 3e-8, 6e-8, 2.5e-7  # a class
+_OPEN_FILE, _WRITE_FILE = 0.01, 0.06
+
+Demand = Mapping[Layer, float]  # the layers to scan, with the probes for each of their classes
+
+
+def scan_seconds(demand: Demand) -> float:
+    """The estimated time of a scan."""
+    return PROBE * sum((layer.size or 0) * probes for layer, probes in demand.items())
+
+
+def _seconds(engine: Engine, library: Library, depth: int, demand: Demand) -> float:
+    mirrored = [] if depth == engine.loaded_depth(library) else mirrored_layers(library, depth)
+    setup = sum(_OPEN_FILE + _LOAD * (layer.size or 0) for layer in mirrored)
+    setup += sum(_WRITE_FILE + _BUILD * (layer.size or 0) for layer in engine.missing([*mirrored, *demand]))
+    setup += sum(_READ * (layer.size or 0) for layer in demand if not engine.is_cached(layer, 0))
+    # Scanning already spent on this mirror counts towards a deeper one, so that a long series of
+    # questions, none of which would pay for it alone, still gets there.
+    credit = engine.scanned.get(library, 0) if mirrored else 0
+    return max(setup - credit, 0) + engine.questions * scan_seconds(demand)
+
+
+def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], Demand | None], what: str) -> int:
+    """The quickest depth within the memory limit. `demand_at` gives None for a depth that cannot answer."""
+    loaded = engine.loaded_depth(library)
+    if engine.pinned_depth is None and loaded >= 0:
+        demand = demand_at(loaded)
+        if demand is not None and all(engine.is_cached(layer, 0) for layer in demand):
+            if engine.questions * scan_seconds(demand) < _OPEN_FILE:
+                return loaded
+    pinned = engine.pinned_depth
+    depths = range(max(loaded, 0), library.deepest + 1) if pinned is None else [min(pinned, library.deepest)]
+    demands = {depth: demand_at(depth) for depth in depths}
+    able = {
+        depth: demand
+        for depth, demand in demands.items()
+        if demand is not None and all(layer.size is not None for layer in demand)
+    }
+    if not able:
+        raise LimitError(f"{what} needs deeper layers than revdb builds")
+    fitting = [depth for depth in able if mirror_bytes(library, depth) <= engine.work.room]
+    if not fitting:
+        raise engine.work.too_large(what, mirror_bytes(library, min(able)))
+    return min(fitting, key=lambda depth: _seconds(engine, library, depth, able[depth]))

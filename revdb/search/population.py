@@ -1,0 +1,145 @@
+"""A population: every circuit of exactly some length, with no two equal gates side by side.
+
+Each circuit passes through one midpoint: the function of its first `before` gates. One scan of the layers
+finds the midpoints, and the circuits through them then need only direct lookups. The scan falls into
+shards that share no circuit, so they can run on any thread or machine.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from revdb.errors import RevdbError
+from revdb.kernels.jit import U64
+from revdb.kernels.keys import compose, inverse, paired_tables
+from revdb.model.function import Function
+from revdb.model.library import Layer, Library, nct_library
+from revdb.search.arrays import arrays_of, wide_key
+from revdb.search.engine import Engine
+from revdb.search.graph import Graph, Tally, graphs
+from revdb.search.mirror import Mirror
+from revdb.search.plan import Demand, choose_depth, scan_seconds
+from revdb.store.layer_files import PIECE_ROWS
+
+MAX_GATES = 16
+_SHARD_CLASSES = PIECE_ROWS // 16
+_MIDPOINTS_PER_GRAPH = 2048
+
+
+class Shard(NamedTuple):
+    """A run of one layer's classes."""
+
+    level: int
+    start: int
+    stop: int
+
+
+class Counted(NamedTuple):
+    """Some midpoints, and the tally of the circuits through them."""
+
+    midpoints: U64
+    tally: Tally
+
+
+def check_length(gates: int) -> None:
+    """Refuse a length that populations do not reach."""
+    if not 0 <= gates <= MAX_GATES:
+        raise RevdbError(f"populations are computed for 0 to {MAX_GATES} gates, not {gates}")
+
+
+def shards(library: Library, before: int) -> list[Shard]:
+    """The shards of a scan over every function of at most `before` gates."""
+    sizes = library.sizes[0][: before + 1]
+    return [
+        Shard(level, start, min(start + _SHARD_CLASSES, size))
+        for level, size in enumerate(sizes)
+        for start in range(0, size, _SHARD_CLASSES)
+    ]
+
+
+class Population:
+    """The search for one function's circuits of `gates` gates. Making one builds and loads what it needs.
+
+    The suffixes have at most as many gates as the mirror is deep. The prefixes may have one more, since
+    their midpoint comes from the scan and only the functions before it are looked up.
+    """
+
+    def __init__(self, engine: Engine, function: Function, gates: int, before: int | None = None) -> None:
+        check_length(gates)
+        self.engine, self.function, self.gates = engine, function, gates
+        self.library = library = nct_library(function.lines, "gc")
+        self._arrays, self._target = arrays_of(library), wide_key(function)
+        # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
+        self._tails, self._tail_of = np.unique(self._arrays.relabel(self._target[None], self._arrays.symmetries), return_inverse=True)
+        self._tables = paired_tables(self._tails)
+
+        def demand_at(depth: int) -> Demand | None:
+            prefix = max(gates - depth, 0) if before is None else before
+            if prefix > depth + 1 or gates - prefix > depth:
+                return None
+            return {Layer(library, 0, level): 2 * len(self._tails) for level in range(prefix + 1)}
+
+        depth = choose_depth(engine, library, demand_at, f"a population of {gates} gates")
+        demand = demand_at(depth) or {}
+        engine.build(demand)
+        self._mirror: Mirror = engine.mirror(library, depth)
+        self.before = len(demand) - 1
+        engine.scanned[library] += scan_seconds(demand)
+
+    def _keys(self, shard: Shard) -> U64:
+        layer, parts, offset = Layer(self.library, 0, shard.level), [], 0
+        for index, entry in enumerate(self.engine.files.entries(layer)):
+            if offset < shard.stop and shard.start < offset + entry.classes:
+                parts.append(self.engine.piece(layer, index).canonical[max(shard.start - offset, 0) : shard.stop - offset])
+            offset += entry.classes
+        return np.concatenate(parts)
+
+    def _midpoints(self, keys: U64) -> U64:
+        """The midpoints among the members of the classes `keys`."""
+        found = []
+        for inverted in (False, True):
+            hits = self._mirror.scan(keys, self._tables, self.gates - self.before, inverted=inverted)
+            # Each hit is a midpoint of a relabelled function: relabel it back, in every way there is.
+            prefixes = keys[hits.key] if inverted else inverse(keys[hits.key])
+            hit, symmetry = np.nonzero(hits.tail[:, None] == self._tail_of)
+            moved = self._arrays.symmetries[symmetry]
+            found.append(compose(compose(moved, prefixes[hit]), inverse(moved)))
+        midpoints = np.sort(np.concatenate(found))
+        return midpoints[np.flatnonzero(np.diff(midpoints, prepend=np.uint64(0)))]
+
+    def _batches(self, chosen: list[Shard]) -> Iterator[tuple[U64, float]]:
+        """The midpoints of `chosen` in batches, each with the number of scanned classes it stands for."""
+        work, waiting, classes = self.engine.work, np.empty(0, np.uint64), 0.0
+        for done, midpoints in work.map(lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)):
+            waiting, classes = np.concatenate([waiting, midpoints]), classes + done
+            while len(waiting) >= _MIDPOINTS_PER_GRAPH:
+                share = classes * _MIDPOINTS_PER_GRAPH / len(waiting)
+                yield waiting[:_MIDPOINTS_PER_GRAPH], share
+                waiting, classes = waiting[_MIDPOINTS_PER_GRAPH:], classes - share
+            if classes >= 8 * _SHARD_CLASSES:  # midpoints are scarce: show progress and keep what there is
+                yield waiting, classes
+                waiting, classes = waiting[:0], 0
+        yield waiting, classes
+
+    def graphs(self, midpoints: U64) -> Iterator[Graph]:
+        """The circuits through `midpoints`."""
+        if len(midpoints):
+            yield from graphs(self._mirror, self._target, midpoints, self.before, self.gates - self.before)
+
+    def count(self, chosen: list[Shard] | None = None) -> Iterator[tuple[Counted, float]]:
+        """Tally the circuits of some shards, or all, batch by batch, each with the classes scanned for it."""
+
+        def count_batch(batch: tuple[U64, float]) -> tuple[Counted, float]:
+            tally = Tally()
+            for graph in self.graphs(batch[0]):
+                tally.add(graph.tally)
+            return Counted(batch[0].copy(), tally), batch[1]
+
+        batches = self._batches(shards(self.library, self.before) if chosen is None else chosen)
+        return self.engine.work.map(count_batch, batches, ahead=1)
+
+    @property
+    def classes(self) -> int:
+        """The number of classes that the whole scan reads."""
+        return sum(self.library.sizes[0][: self.before + 1])

@@ -1,0 +1,215 @@
+"""The layer files: one DuckDB file a layer, written under a temporary name and never changed.
+
+`layer` holds the classes in key order. `pieces` cuts them into runs of about a million, with checksums that
+every read compares, so that a damaged or altered file cannot make a circuit pass for optimal.
+"""
+
+import threading
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+import numpy as np
+from filelock import FileLock
+from numpy.typing import NDArray
+
+from revdb.atomic import replacing, sweep
+from revdb.errors import RevdbError
+from revdb.model.library import Layer
+from revdb.paths import is_writable
+from revdb.resources import format_size, free_disk
+from revdb.store.layer_paths import layer_folder, layer_name, layer_path
+from revdb.store.sql import PORTABLE, ROW_GROUP, Connection, connect, first_line, literal, registered
+
+PIECE_ROWS = 8 * ROW_GROUP
+BYTES_PER_CLASS = 8  # on disk, rounded up
+_COLUMNS = ("canonical", "last_move", "light_first")
+_TABLES = """
+CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_move UTINYINT NOT NULL, light_first BOOLEAN NOT NULL);
+CREATE TABLE {0}.pieces (
+    layer VARCHAR, first UBIGINT, last UBIGINT, classes BIGINT, crc_canonical BIGINT, crc_last_move BIGINT, crc_light_first BIGINT
+)
+"""
+
+
+class Piece(NamedTuple):
+    """A run of one layer's classes."""
+
+    canonical: NDArray[np.uint64]
+    last_move: NDArray[np.uint8]  # of an optimal circuit, as an index of the library's moves; lightest possible
+    light_first: NDArray[np.bool_]  # whether some optimal circuit starts with a move of weight 1
+
+
+class PieceEntry(NamedTuple):
+    """A row of `pieces`."""
+
+    first: int
+    last: int
+    classes: int
+    checksums: tuple[int, ...]
+
+
+class DamagedLayer(RevdbError):
+    """A layer file that is not what was written."""
+
+    def __init__(self, layer: Layer, cause: str) -> None:
+        super().__init__(f"the file of the {layer} is damaged ({cause})")
+        self.layer = layer
+
+
+class LayerFiles:
+    """Reads and writes the layers in one cache folder. Reads are safe from several threads.
+
+    Where the folder cannot be written, new layers are held in memory until `close`.
+    """
+
+    def __init__(self, cache: Path) -> None:
+        self.cache = cache
+        self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")
+        self._memory: Connection | None = None
+        self._opened: dict[Layer, tuple[Connection, str, list[PieceEntry]]] = {}
+        self._unusable: set[Layer] = set()  # damaged, in a folder where they cannot be removed
+        self._aliases = (f"layer_{number}" for number in count())
+        self._opening = threading.Lock()
+
+    def has(self, layer: Layer) -> bool:
+        """Whether the layer is built."""
+        return layer in self._opened or (layer not in self._unusable and layer_path(self.cache, layer).exists())
+
+    def writable(self) -> bool:
+        """Whether new layers can be kept in the cache."""
+        return is_writable(layer_folder(self.cache))
+
+    def lock(self, layer: Layer) -> FileLock:
+        """The lock that a process holds while it builds the layer."""
+        return FileLock(layer_folder(self.cache) / f"{layer.library.name}.lock")
+
+    @contextmanager
+    def _reading(self, layer: Layer) -> Iterator[None]:
+        try:
+            yield
+        except (duckdb.InterruptException, duckdb.OutOfMemoryException):
+            raise
+        except duckdb.Error as error:
+            raise DamagedLayer(layer, first_line(error)) from None
+
+    def _open(self, layer: Layer) -> tuple[Connection, str, list[PieceEntry]]:
+        with self._opening, self._reading(layer):
+            if layer not in self._opened:
+                alias, path = next(self._aliases), layer_path(self.cache, layer)
+                self._connection.execute(f"ATTACH {literal(path)} AS {alias} (TYPE duckdb, READ_ONLY)")
+                try:
+                    self._adopt(layer, self._connection, alias)
+                except BaseException:
+                    self._connection.execute(f"DETACH {alias}")
+                    raise
+            return self._opened[layer]
+
+    def _adopt(self, layer: Layer, connection: Connection, alias: str) -> None:
+        rows = connection.execute(f"FROM {alias}.pieces WHERE layer = {literal(layer_name(layer))} ORDER BY first").fetchall()
+        if any(None in row for row in rows) or len({row[1] for row in rows}) < len(rows):
+            raise DamagedLayer(layer, "its list of pieces is altered")
+        entries = [PieceEntry(row[1], row[2], row[3], row[4:]) for row in rows]
+        if (classes := sum(entry.classes for entry in entries)) != layer.size:
+            raise DamagedLayer(layer, f"it lists {classes:,} classes, not {layer.size:,}")
+        self._opened[layer] = connection, alias, entries
+
+    def entries(self, layer: Layer) -> list[PieceEntry]:
+        """The layer's pieces, in key order."""
+        return (self._opened.get(layer) or self._open(layer))[2]
+
+    def _fetch(self, layer: Layer, sql: str) -> list[NDArray[np.generic]]:
+        connection, alias, _ = self._open(layer)
+        with self._reading(layer), connection.cursor() as cursor:
+            return [np.asarray(column) for column in cursor.execute(sql.format(f"{alias}.layer")).fetchnumpy().values()]
+
+    def _columns(self, layer: Layer, index: int, names: tuple[str, ...]) -> list[NDArray[np.generic]]:
+        entry = self.entries(layer)[index]
+        within = f"canonical BETWEEN {entry.first}::UBIGINT AND {entry.last}::UBIGINT"
+        columns = self._fetch(layer, f"SELECT {', '.join(names)} FROM {{}} WHERE {within}")
+        for name, column, checksum in zip(names, columns, entry.checksums, strict=False):
+            if len(column) != entry.classes or zlib.crc32(column.data) != checksum:
+                raise DamagedLayer(layer, f"wrong checksum of {name}")
+        return columns
+
+    def keys(self, layer: Layer, index: int) -> NDArray[np.uint64]:
+        """The canonical representatives of one piece."""
+        return self._columns(layer, index, _COLUMNS[:1])[0].view(np.uint64)
+
+    def piece(self, layer: Layer, index: int) -> Piece:
+        """All columns of one piece."""
+        keys, moves, light = self._columns(layer, index, _COLUMNS)
+        return Piece(keys.view(np.uint64), moves.view(np.uint8), light.view(np.bool_))
+
+    def last_move(self, layer: Layer, key: int) -> int | None:
+        """One class's last move, by a point lookup. No checksum covers it: simulate what is built from it."""
+        (moves,) = self._fetch(layer, f"SELECT last_move FROM {{}} WHERE canonical = {key}::UBIGINT")
+        return int(moves[0]) if len(moves) else None
+
+    def row_count(self, layer: Layer) -> int:
+        """The rows that the layer's table really holds."""
+        return int(self._fetch(layer, "SELECT count(*) FROM {}")[0][0])
+
+    def write(self, layer: Layer, pieces: Iterable[Piece], threads: int) -> None:
+        """Store a layer from its pieces, which come in key order."""
+        if not self.writable():
+            self._memory = self._memory or connect(threads=1, temp_directory="")
+            alias = next(self._aliases)
+            self._memory.execute(f"ATTACH ':memory:' AS {alias}")
+            _fill(self._memory, alias, layer, pieces)
+            self._adopt(layer, self._memory, alias)
+            return
+        path, needed = layer_path(self.cache, layer), BYTES_PER_CLASS * (layer.size or 0)
+        sweep(path.parent)
+        if needed > (free := free_disk(path)):
+            raise RevdbError(
+                f"the {layer} needs {format_size(needed)} in {self.cache}, which has {format_size(free)} free; "
+                "set REVDB_CACHE to a folder on a larger disk"
+            )
+        try:
+            with replacing(path) as temporary, ExitStack() as stack:
+                writer = stack.enter_context(connect(threads=threads, memory_limit=f"{100 + 40 * threads}MB", temp_directory=""))
+                writer.execute(f"ATTACH {literal(temporary)} AS new (TYPE duckdb, {PORTABLE})")
+                _fill(writer, "new", layer, pieces)
+                writer.execute("CHECKPOINT new")  # closing would do it too, but would hide a full disk
+        except (duckdb.Error, OSError) as error:
+            raise RevdbError(f"cannot write the {layer} to {self.cache}: {first_line(error)}") from None
+        self._unusable.discard(layer)
+
+    def discard(self, layer: Layer) -> None:
+        """Forget a damaged layer, so that it is built again."""
+        with self._opening:
+            self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")  # a fault can disable it
+            self._opened = {k: v for k, v in self._opened.items() if v[0] is self._memory and k != layer}
+        with suppress(OSError):
+            layer_path(self.cache, layer).unlink(missing_ok=True)
+        if layer_path(self.cache, layer).exists():
+            self._unusable.add(layer)
+
+    def close(self) -> None:
+        """Close every file."""
+        self._opened.clear()
+        self._connection.close()
+        if self._memory:
+            self._memory.close()
+
+
+def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece]) -> None:
+    connection.execute("BEGIN")
+    try:
+        connection.execute(_TABLES.format(alias))
+        for piece in pieces:
+            with registered(connection, "piece", piece._asdict()):
+                connection.execute(f"INSERT INTO {alias}.layer FROM piece")
+            keys, checksums = piece.canonical, (zlib.crc32(column.data) for column in piece)
+            numbers = ", ".join(map(str, (keys[0], keys[-1], len(keys), *checksums)))
+            connection.execute(f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})")
+    except BaseException:
+        with suppress(duckdb.Error):
+            connection.execute("ROLLBACK")
+        raise
+    connection.execute("COMMIT")
