@@ -6,10 +6,15 @@ from typing import NamedTuple
 
 from revdb.errors import RevdbError
 from revdb.model.costs import Measures, measure
+from revdb.model.diagram import draw_diagram
 from revdb.model.function import MAX_LINES, Function
 from revdb.model.gate import Gate
 from revdb.model.notation import format_gates, line_letter, parse_gates
 from revdb.model.simulate import permutation
+from revdb.model.svg import draw_svg
+
+# A notebook shows no more than this, so that a huge circuit cannot hang it.
+_PREVIEW_GATES, _PREVIEW_LINES = 300, 200
 
 
 class Wire(NamedTuple):
@@ -25,6 +30,12 @@ class Wire(NamedTuple):
 def plain_wires(lines: int) -> tuple[Wire, ...]:
     """Lines named `a`, `b`, ... with no constants or garbage."""
     return tuple(Wire(letter, letter, letter) for letter in map(line_letter, range(lines)))
+
+
+def _input_label(wire: Wire) -> str:
+    if wire.constant is not None:
+        return f"{wire.name} = {wire.constant}"
+    return wire.name if wire.input == wire.name else f"{wire.name}: {wire.input}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +94,12 @@ class Circuit:
         """`NCT` for positive-control Toffoli gates of any size, then `+F`, `+P`, `+V`, `+negative`."""
         counts = self.measures
         negative = any(gate.negative for gate in self.gates)
-        extras = {"F": counts.fredkin_gates, "P": counts.peres_gates, "V": counts.v_gates, "negative": negative}
+        extras = {
+            "F": counts.fredkin_gates,
+            "P": counts.peres_gates,
+            "V": counts.v_gates,
+            "negative": negative,
+        }
         return "+".join(["NCT", *(name for name, used in extras.items() if used)])
 
     @property
@@ -95,8 +111,27 @@ class Circuit:
         carrier = {label: line for line, label in enumerate(labels)}
         return tuple(carrier[name] for name in names)
 
+    def line_labels(self) -> tuple[list[str], list[str]]:
+        """What a drawing writes before each line (name, input, constant) and after it (output)."""
+        return list(map(_input_label, self.wires)), ["garbage" if w.garbage else w.output for w in self.wires]
+
+    def diagram(self, width: int = 100) -> str:
+        """A wire diagram for the terminal, wrapped to `width` columns, with Peres pairs marked."""
+        return draw_diagram(self.gates, *self.line_labels(), width)
+
+    def svg(self, title: str = "") -> str:
+        """The whole circuit as an SVG picture, with Peres pairs marked."""
+        return draw_svg(self.gates, *self.line_labels(), title)
+
+    def _repr_svg_(self) -> str | None:
+        if self.lines > _PREVIEW_LINES:
+            return None
+        return draw_svg(self.gates, *self.line_labels(), limit=_PREVIEW_GATES)
+
     def __str__(self) -> str:
         return format_gates(self.gates)
 
     def __repr__(self) -> str:
+        if self.gc > _PREVIEW_GATES:
+            return f"<Circuit of {self.gc:,} gates on {self.lines:,} lines>"
         return f"Circuit.parse({str(self)!r}, lines={self.lines})"
