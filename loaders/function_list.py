@@ -141,7 +141,8 @@ def _find_header(table: list[list[str]]) -> tuple[int, _Header | None]:
             continue
         others = [i for i in range(len(words)) if i not in (spec or ())]
         named = [i for heading in _NAME_HEADINGS for i in others if words[i] == heading]
-        unknown = [i for i in others if words[i] and words[i] not in _HEADINGS]
+        textual = [i for i, cell in enumerate(below) if i == 0 or re.search(r"[^\d.,]", cell)]
+        unknown = [i for i in others if words[i] and words[i] not in _HEADINGS and i in textual[:2]]
         return position, _Header(cells, spec, next(iter(named + unknown), None))
     return 0, None
 

@@ -41,7 +41,8 @@ def resembles_integer_list(text: str) -> bool:
     words = [word for _, word in _words(text)]
     if len(words) < 4:
         return len(words) == 1 and bool(_HEX.fullmatch(words[0]))
-    return sum(map(_is_number, words)) >= 0.85 * len(words)
+    values = _numbers([word for word in words if _VALUE.fullmatch(word)])
+    return sum(value < max(16, len(words)) for value in values) >= 0.85 * len(words)
 
 
 def read_integer_list(text: str, file: str) -> Function:
@@ -74,4 +75,4 @@ def _without_inputs(words: list[str]) -> list[str]:
 
 
 def _numbers(words: list[str]) -> list[int]:
-    return [int(word, 10 if word.isdigit() else 16) for word in words]
+    return [int(word, 10 if word.lstrip("-").isdigit() else 16) for word in words]

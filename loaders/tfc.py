@@ -92,7 +92,7 @@ def _wires(source: Source, header: dict[str, Directive], reader: GateReader) -> 
 def _read_gates(source: Source, reader: GateReader) -> tuple[Gate, ...]:
     gates: list[Gate] = []
     known: dict[str, Gate] = {}
-    noted = set()
+    noted: set[int] = set()
     for number, line in source.rows:
         gate = known.get(line)
         if gate is None:

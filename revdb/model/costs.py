@@ -1,5 +1,6 @@
 """Quantum costs and the other measures of a sequence of gates."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,6 +13,8 @@ PERES_SAVING = 2  # a Toffoli (5) and a CNOT (1) cost 4 as a pair
 # RevLib's cost of a Toffoli gate by its operands: with no idle line, with some, and with plenty.
 _SMALL_TOFFOLI = {1: 1, 2: 1, 3: 5, 4: 13}
 _LARGE_TOFFOLI = {5: (29, 29, 26), 6: (61, 52, 38), 7: (125, 80, 50), 8: (253, 100, 62), 9: (509, 128, 74)}
+# One control beside two, a byte a gate: few neighbours pass this, and a regex finds them fastest.
+_PAIR_SIZES = re.compile(rb"\x01(?=\x02)|\x02(?=\x01)")
 
 
 class Measures(NamedTuple):
@@ -66,25 +69,22 @@ def is_peres_pair(first: Gate, second: Gate) -> bool:
 
 def peres_pairs(gates: Sequence[Gate]) -> list[int]:
     """The position of each Peres pair's first gate. Pairing from the left gives the most pairs."""
-    starts, position = [], 0
-    while position + 1 < len(gates):
-        if is_peres_pair(gates[position], gates[position + 1]):
+    starts: list[int] = []
+    free = 0
+    sizes = bytes([len(gate.controls) & 0xFF for gate in gates])
+    for candidate in _PAIR_SIZES.finditer(sizes):
+        position = candidate.start()
+        if position >= free and is_peres_pair(gates[position], gates[position + 1]):
             starts.append(position)
-            position += 1
-        position += 1
+            free = position + 2
     return starts
 
 
-def _toffoli_controls(gate: Gate) -> int:
-    """The controls of the largest Toffoli gate inside a gate: a second target acts as one."""
-    return len(gate.controls) + (len(gate.targets) - 1 if gate.controls else 0)
-
-
-def _depths(gates: Sequence[Gate], distinct: Counter[Gate], lines: int) -> tuple[int, int]:
+def _depths(gates: Sequence[Gate], lines: int) -> tuple[int, int]:
     """The depth and the Toffoli depth."""
-    facts = {gate: (gate.operands, _toffoli_controls(gate) >= 2) for gate in distinct}
     plain, heavy = [0] * lines, [0] * lines
-    for operands, is_heavy in map(facts.__getitem__, gates):
+    for gate in gates:
+        operands = gate.controls + gate.targets
         level = heavy_level = 0
         for line in operands:
             if plain[line] > level:
@@ -92,7 +92,7 @@ def _depths(gates: Sequence[Gate], distinct: Counter[Gate], lines: int) -> tuple
             if heavy[line] > heavy_level:
                 heavy_level = heavy[line]
         level += 1
-        heavy_level += is_heavy
+        heavy_level += len(operands) > 2  # two controls, or one and a second target that acts as one
         for line in operands:
             plain[line] = level
             heavy[line] = heavy_level
@@ -105,14 +105,14 @@ def measure(gates: Sequence[Gate], lines: int) -> Measures:
     plain = idle = controls = 0
     kinds: Counter[str | int] = Counter()
     for gate, count in distinct.items():
-        operands = gate.operands
+        operands = gate.controls + gate.targets
         plain += count * gate_cost(gate, lines)
         idle += count * (max(operands) - min(operands) + 1 - len(operands))
         # A Peres gate has the controls of its Toffoli and of its CNOT.
         controls += count * (3 if gate.kind in ("peres", "inverse_peres") else len(gate.controls))
         kinds[min(len(gate.controls), 4) if gate.kind == "toffoli" else gate.kind] += count
     pairs = len(peres_pairs(gates))
-    depth, toffoli_depth = _depths(gates, distinct, lines)
+    depth, toffoli_depth = _depths(gates, lines)
     return Measures(
         gc=len(gates),
         qc=plain - PERES_SAVING * pairs,

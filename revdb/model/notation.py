@@ -33,7 +33,7 @@ def _prefix(gate: Gate) -> str:
 
 def format_gate(gate: Gate) -> str:
     """One gate as text."""
-    letters = [line_letter(line) for line in gate.controls]
+    letters = list(map(line_letter, gate.controls))
     for line in gate.negative:
         letters[gate.controls.index(line)] += "'"
     return f"{_prefix(gate)}{''.join(letters)}{'-' * bool(letters)}{''.join(map(line_letter, gate.targets))}"
