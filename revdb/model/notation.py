@@ -41,8 +41,8 @@ def format_gate(gate: Gate) -> str:
 
 def format_gates(gates: Sequence[Gate]) -> str:
     """Gates as text, with Peres pairs in angle brackets."""
-    known = {gate: format_gate(gate) for gate in set(gates)}
-    words = [known[gate] for gate in gates]
+    known: dict[Gate, str] = {}
+    words = [known.get(gate) or known.setdefault(gate, format_gate(gate)) for gate in gates]
     for start in peres_pairs(gates):
         words[start] = "<" + words[start]
         words[start + 1] += ">"
