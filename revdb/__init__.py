@@ -1,9 +1,53 @@
-"""A SQL-backed database and query tool for optimal reversible circuits."""
+"""A SQL-backed database and query tool for optimal reversible circuits.
+
+The names in `__all__` are the public API; docs/python-api.md describes them. Submodules are internal.
+"""
 
 from pathlib import Path as _Path
 
 __version__ = "1.0.0"
 
 # A wheel holds loaders/, queries/ and schema/ inside the package; a checkout holds them beside it.
-if not (_Path(__file__).parent / "loaders").is_dir():
-    __path__.append(str(_Path(__file__).parent.parent))
+if not _Path(__path__[0], "loaders").is_dir():
+    __path__.append(str(_Path(__path__[0]).parent))
+
+from revdb.circuit_files import read_circuit, write_circuit
+from revdb.database import Database
+from revdb.errors import FileFormatError, LimitError, RevdbError, TimeLimitError
+from revdb.model.circuit import Circuit, Wire
+from revdb.model.function import Function
+from revdb.model.gate import Gate
+from revdb.progress import Reporter
+from revdb.results import (
+    BatchResult,
+    Census,
+    Loaded,
+    LoadResult,
+    Optimization,
+    OptimizeResult,
+    Population,
+    Synthesis,
+)
+
+__all__ = [
+    "BatchResult",
+    "Census",
+    "Circuit",
+    "Database",
+    "FileFormatError",
+    "Function",
+    "Gate",
+    "LimitError",
+    "LoadResult",
+    "Loaded",
+    "Optimization",
+    "OptimizeResult",
+    "Population",
+    "Reporter",
+    "RevdbError",
+    "Synthesis",
+    "TimeLimitError",
+    "Wire",
+    "read_circuit",
+    "write_circuit",
+]

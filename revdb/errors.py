@@ -18,3 +18,7 @@ class FileFormatError(RevdbError):
 
 class LimitError(RevdbError):
     """A time or memory limit stopped the work before there was a partial result to return."""
+
+
+class TimeLimitError(LimitError):
+    """The limit was the time limit."""

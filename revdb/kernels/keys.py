@@ -102,6 +102,12 @@ def _compose(first: U64, inverted: bool, second: U64, out: U64, spare: U64) -> N
         store(out, start, pack_nibbles(even, odd) ^ ONES)
 
 
+def aligned(words: int) -> U64:
+    """An uninitialised uint64 array that starts on a cache line."""
+    room = np.empty(words + 8, np.uint64)
+    return room[-room.ctypes.data % 64 // 8 :][:words]
+
+
 def scratch(*shape: int) -> U64:
     """An uninitialised uint64 array whose last axis is rounded up to whole vectors."""
     return np.empty((*shape[:-1], -(-shape[-1] // 8) * 8), np.uint64)
@@ -132,7 +138,6 @@ def paired_tables(keys: U64) -> U64:
     """Shape (n, 16): each function's table four times, then its inverse's, aligned to cache lines."""
     both = np.stack([keys, inverse(keys)], axis=1)
     tables = (~both[..., None] >> np.arange(0, 64, 4, dtype=np.uint64) & _NIBBLE).astype(np.uint8)
-    room = np.empty(16 * len(keys) + 8, np.uint64)
-    out = room[-room.ctypes.data % 64 // 8 :][: 16 * len(keys)].reshape(-1, 16)
+    out = aligned(16 * len(keys)).reshape(-1, 16)
     out[:] = np.tile(tables, 4).view(np.uint64).reshape(-1, 16)
     return out

@@ -1,4 +1,4 @@
-"""Counting, listing and measuring the circuits of a layered graph whose edges are gates.
+"""Counting and listing the circuits of a layered graph whose edges are gates.
 
 A circuit is a path with no two equal gates side by side. Each edge has two states: 2e, where its gate is
 still to be paid for, and 2e + 1, where it is the second gate of a Peres pair that is paid for already.
@@ -12,7 +12,6 @@ from revdb.kernels.jit import I32, U8, U64, kernel
 
 NEVER = 1 << 20  # the least cost of a state from which no path goes on
 GATES_PER_WORD = 12
-MEASURES = 12  # the rows that `measure` writes
 
 
 @kernel
@@ -40,7 +39,10 @@ def tally_step(
                     source += step_cost[gate[edge], next_gate[onward], 1]
                 start, width = next_least[source] + cost, next_offset[source + 1] - next_offset[source]
                 if filling:
-                    to, origin = np.uint64(offset[state] + start - least[state]), np.uint64(next_offset[source])
+                    to, origin = (
+                        np.uint64(offset[state] + start - least[state]),
+                        np.uint64(next_offset[source]),
+                    )
                     for k in range(width):
                         counts[to + np.uint64(k)] += next_counts[origin + np.uint64(k)]
                 elif width:
@@ -89,35 +91,3 @@ def list_paths(
             stack[level, 0], stack[level, 1], stack[level, 2] = entered, cost, onward[edge, 0]
     stack[-1, 0] = level
     return count
-
-
-@kernel
-def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32) -> None:
-    """Fill `out` (`MEASURES`, n) with the first `MEASURES` of `revdb.model.costs.Measures`.
-
-    `facts[g]` is (mask of lines, controls, plain cost, idle lines in its span).
-    """
-    for row in range(packed.shape[1]):
-        plain = saved = idle = controls = pairs = kinds = 0
-        a = b = c = d = heavy_a = heavy_b = heavy_c = heavy_d = 0  # the depths so far on each line
-        previous = 32  # no gate, or one that is already in a pair
-        for position in range(gates):
-            word = packed[position // GATES_PER_WORD, row]
-            code = np.int64(word >> np.uint64(5 * (position % GATES_PER_WORD))) & 31
-            lines, size = np.int64(facts[code, 0]), np.int64(facts[code, 1])
-            plain, idle, controls = plain + facts[code, 2], idle + facts[code, 3], controls + size
-            kinds += 1 << 8 * size
-            paired = np.int64(step_cost[previous, code, 1])
-            saved += paired * (np.int64(facts[previous, 2]) + facts[code, 2] - step_cost[previous, code, 0])
-            pairs, previous = pairs + paired, code + paired * (32 - code)
-            on_a, on_b, on_c, on_d = -(lines & 1), -(lines >> 1 & 1), -(lines >> 2 & 1), -(lines >> 3)
-            depth = max(a & on_a, b & on_b, c & on_c, d & on_d) + 1
-            a, b, c, d = max(a, depth & on_a), max(b, depth & on_b), max(c, depth & on_c), max(d, depth & on_d)
-            depth = max(heavy_a & on_a, heavy_b & on_b, heavy_c & on_c, heavy_d & on_d) + (size >> 1)
-            heavy_a, heavy_b = max(heavy_a, depth & on_a), max(heavy_b, depth & on_b)
-            heavy_c, heavy_d = max(heavy_c, depth & on_c), max(heavy_d, depth & on_d)
-        out[0, row], out[1, row], out[2, row] = gates, plain - saved, plain
-        out[3, row], out[4, row] = max(a, b, c, d), max(heavy_a, heavy_b, heavy_c, heavy_d)
-        out[5, row], out[6, row], out[7, row] = idle, 8 * controls, pairs
-        for size in range(4):
-            out[8 + size, row] = kinds >> 8 * size & 255

@@ -20,7 +20,14 @@ _LANES, _PAIRS, _WORDS, _BYTES = (ir.VectorType(t, 512 // t.width) for t in (_I6
 
 # Per instruction set: its CPU feature, its register in bytes, then pshufb, pmaddubsw, packuswb and pmaddwd.
 _X86 = (
-    ("+avx512bw", 64, "avx512.pshuf.b.512", "avx512.pmaddubs.w.512", "avx512.packuswb.512", "avx512.pmaddw.d.512"),
+    (
+        "+avx512bw",
+        64,
+        "avx512.pshuf.b.512",
+        "avx512.pmaddubs.w.512",
+        "avx512.packuswb.512",
+        "avx512.pmaddw.d.512",
+    ),
     ("+avx2", 32, "avx2.pshuf.b", "avx2.pmadd.ub.sw", "avx2.packuswb", "avx2.pmadd.wd"),
     ("+ssse3", 16, "ssse3.pshuf.b.128", "ssse3.pmadd.ub.sw.128", "sse2.packuswb.128", "sse2.pmadd.wd"),
 )
@@ -156,7 +163,12 @@ def _interleave(code: Any, first: Any, second: Any, type_: Any) -> list[Any]:
     count, step = type_.count, type_.count // 4
     first, second = code.bitcast(first, type_), code.bitcast(second, type_)
     orders = (
-        [start + i + side for start in range(half, count, step) for i in range(step // 2) for side in (0, count)]
+        [
+            start + i + side
+            for start in range(half, count, step)
+            for i in range(step // 2)
+            for side in (0, count)
+        ]
         for half in (0, step // 2)
     )
     return [_pick(code, first, second, order) for order in orders]
@@ -221,7 +233,9 @@ def _define_operator(function: Any, method: str) -> None:
     type_callable(function)(lambda _context: lambda left, right: _VECTOR if (left, right) in pairs else None)
     for pair in pairs:
         lower_builtin(function, *pair)(
-            lambda _context, code, _signature, values: getattr(code, method)(*(_splat(code, v) for v in values))
+            lambda _context, code, _signature, values: getattr(code, method)(
+                *(_splat(code, v) for v in values)
+            )
         )
 
 

@@ -66,7 +66,8 @@ def place(hashed: Word, size: int) -> Word:
 
 @inlined
 def _home(slot: np.uint64, table: U64) -> np.uint64:
-    return place(mix(slot >> _8), len(table))
+    """Where probing starts: the first slot of a cache line, so that one prefetch nearly always suffices."""
+    return place(mix(slot >> _8), len(table)) & ~np.uint64(7)
 
 
 @kernel
@@ -109,19 +110,30 @@ def insert(table: U64, slots: U64) -> bool:
     return True
 
 
+@inlined
+def request(table: U64, key: np.uint64) -> None:
+    """Start fetching what `value_of` will read."""
+    prefetch(table, _home(slot_of(key), table))
+
+
+@inlined
+def value_of(table: U64, key: np.uint64) -> int:
+    """The key's value, or `ABSENT`."""
+    slot = slot_of(key)
+    at = _home(slot, table)
+    while table[at] and (table[at] ^ slot) > _VALUE:
+        at = at + _1 if at + _1 < np.uint64(len(table)) else np.uint64(0)
+    return int(np.int64(table[at] & _VALUE)) if table[at] else ABSENT
+
+
 @kernel
 def lookup(table: U64, keys: U64, values: U8) -> None:
     """Fill `values` with each key's value, or `ABSENT`."""
     for i in range(-_AHEAD, len(keys)):
         if i + _AHEAD < len(keys):
-            prefetch(table, _home(slot_of(keys[i + _AHEAD]), table))
-        if i < 0:
-            continue
-        slot = slot_of(keys[i])
-        at = _home(slot, table)
-        while table[at] and (table[at] ^ slot) > _VALUE:
-            at = at + _1 if at + _1 < np.uint64(len(table)) else np.uint64(0)
-        values[i] = table[at] & _VALUE if table[at] else np.uint64(ABSENT)
+            request(table, keys[i + _AHEAD])
+        if i >= 0:
+            values[i] = value_of(table, keys[i])
 
 
 @kernel

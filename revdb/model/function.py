@@ -1,6 +1,7 @@
 """Reversible functions of up to four lines, their keys and their cost-equivalence classes."""
 
 import operator
+import random
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -69,6 +70,14 @@ class Function:
         """The function with this key. A key's size tells the number of lines."""
         digits = next((size for size in (2, 4, 8) if key < 16**size), 16)
         return cls.parse(f"{key:0{digits}x}")
+
+    @classmethod
+    def sample(cls, count: int, seed: int = 0, lines: int = 4) -> "list[Function]":
+        """`count` uniformly random functions. A seed gives the same ones in every version of Python."""
+        if not 1 <= lines <= MAX_LINES:
+            raise RevdbError(f"functions have up to {MAX_LINES} lines, not {lines}")
+        draw = random.Random(seed).random
+        return [cls(sorted(range(1 << lines), key=lambda _: draw())) for _ in range(count)]
 
     @property
     def lines(self) -> int:

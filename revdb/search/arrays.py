@@ -3,18 +3,18 @@
 Kernels work on four lines. A three-line function is there the four-line one that leaves `d` alone.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from revdb.kernels.jit import U8, U64
-from revdb.kernels.keys import compose, inverse, paired_tables
+from revdb.kernels.keys import canonical, compose, inverse, paired_tables
 from revdb.kernels.table import LOW_BITS
 from revdb.model.function import Function, line_permutation
 from revdb.model.gate import Gate, relabel
-from revdb.model.library import Library
+from revdb.model.library import Library, nct_library
 from revdb.model.simulate import classical_vector
 
 
@@ -66,5 +66,20 @@ def arrays_of(library: Library) -> LibraryArrays:
     symmetries = np.array([wide_key(Function(line_permutation(lines))) for lines in library.symmetries])
     unknown = [int(LOW_BITS)] * len(moves)
     return LibraryArrays(
-        moves, inverse(moves), paired_tables(moves), symmetries, paired_tables(symmetries), np.array([*relabelled, unknown], np.uint8)
+        moves,
+        inverse(moves),
+        paired_tables(moves),
+        symmetries,
+        paired_tables(symmetries),
+        np.array([*relabelled, unknown], np.uint8),
     )
+
+
+def class_keys(functions: Sequence[Function]) -> list[int]:
+    """The key of each function's canonical representative."""
+    keys = np.array([function.key for function in functions], np.uint64)
+    for lines in {function.lines for function in functions}:
+        chosen = np.array([function.lines == lines for function in functions])
+        symmetries = arrays_of(nct_library(lines, "gc")).symmetry_tables
+        keys[chosen] = narrow(canonical(widen(keys[chosen], lines), symmetries)[0], lines)
+    return [int(key) for key in keys]

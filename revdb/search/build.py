@@ -9,7 +9,7 @@ from revdb.errors import RevdbError
 from revdb.kernels import table as hashing
 from revdb.kernels.expand import WORK_WORDS, expand
 from revdb.kernels.jit import U64
-from revdb.kernels.keys import IDENTITY, ONES, scratch
+from revdb.kernels.keys import IDENTITY, ONES, aligned, scratch
 from revdb.model.library import Layer
 from revdb.search.arrays import arrays_of, narrow, widen
 from revdb.search.work import Work
@@ -29,7 +29,7 @@ class _TableFull(Exception):
 
 def empty_table(slots: int, work: Work) -> U64:
     """A zeroed array, its pages touched by all threads."""
-    table = np.empty(slots, np.uint64)
+    table = aligned(slots)
     list(work.map(lambda start: table[start : start + (1 << 23)].fill(0), range(0, slots, 1 << 23)))
     return table
 
@@ -49,7 +49,7 @@ def build_pieces(layer: Layer, files: LayerFiles, work: Work, room: int) -> Iter
     """
     lines = layer.library.lines
     if layer.cost == 0:
-        yield Piece(narrow(np.array([IDENTITY]), lines), np.zeros(1, np.uint8), np.zeros(1, np.bool_))
+        yield Piece(narrow(np.array([IDENTITY]), lines), np.zeros(1, np.uint8))
         return
     ranges, classes = [(np.uint64(0), ONES)], 0
     while ranges:
@@ -66,22 +66,30 @@ def build_pieces(layer: Layer, files: LayerFiles, work: Work, room: int) -> Iter
             found = hashing.gather_valued(table)
             classes += found
             with work.reporter.task(f"Writing the {layer}", found) as advance:
-                for piece in work.map(lambda run: _as_piece(run, lines), _ordered_runs(table[:found]), ahead=2):
+                for piece in work.map(
+                    lambda run: _as_piece(run, lines), _ordered_runs(table[:found]), ahead=2
+                ):
                     yield piece
                     advance(len(piece.canonical))
         del table
     if classes != layer.size:
-        raise RevdbError(f"the {layer} came out with {classes:,} classes instead of {layer.size:,}; it is not kept")
+        raise RevdbError(
+            f"the {layer} came out with {classes:,} classes instead of {layer.size:,}; it is not kept"
+        )
 
 
 def _steps(layer: Layer, files: LayerFiles) -> list[Step]:
-    sources: list[tuple[Layer, slice | None]] = [(Layer(layer.library, layer.t4, level), None) for level in range(layer.level)]
+    sources: list[tuple[Layer, slice | None]] = [
+        (Layer(layer.library, layer.t4, level), None) for level in range(layer.level)
+    ]
     moves = layer.library.moves
     for _, same_weight in groupby(range(len(moves)), key=lambda index: moves[index].weight):
         indices = list(same_weight)
         if source := layer.before(moves[indices[0]]):
             sources.append((source, slice(indices[0], indices[-1] + 1)))
-    return [(source, index, chosen) for source, chosen in sources for index in range(len(files.entries(source)))]
+    return [
+        (source, index, chosen) for source, chosen in sources for index in range(len(files.entries(source)))
+    ]
 
 
 def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint64, high: np.uint64) -> None:
@@ -93,7 +101,10 @@ def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint6
 
     def parts() -> Iterator[tuple[U64, slice | None]]:
         for source, index, chosen in steps:
-            keys, size = widen(files.keys(source, index), library.lines), _PRODUCTS_PER_CALL // products_per_key(chosen)
+            keys, size = (
+                widen(files.keys(source, index), library.lines),
+                _PRODUCTS_PER_CALL // products_per_key(chosen),
+            )
             yield from ((keys[start : start + size], chosen) for start in range(0, len(keys), size))
 
     def add(part: tuple[U64, slice | None]) -> int:
@@ -107,7 +118,11 @@ def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint6
             light = library.moves[chosen.start].weight == 1
             relabelled = np.ascontiguousarray(arrays.relabelled[:, chosen])
             mark, tables = light and library.heaviest > 1, arrays.move_tables[chosen]
-            slots = slots[: expand(keys, tables, relabelled, light, mark, arrays.symmetry_tables, scratch(WORK_WORDS), slots)]
+            slots = slots[
+                : expand(
+                    keys, tables, relabelled, light, mark, arrays.symmetry_tables, scratch(WORK_WORDS), slots
+                )
+            ]
         if (low, high) != (0, ONES):
             slots = slots[(low <= slots) & (slots < high)]
         if not hashing.insert(table, slots):
@@ -115,7 +130,9 @@ def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint6
         return products
 
     steps = _steps(layer, files)
-    total = sum(files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps)
+    total = sum(
+        files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps
+    )
     advance: Callable[[float], None]
     with work.reporter.task(f"Building the {layer}", total) as advance:
         for done in work.map(add, parts(), ahead=8):
@@ -137,4 +154,4 @@ def _as_piece(slots: U64, lines: int) -> Piece:
     slots.sort()
     keys, values = np.empty(len(slots), np.uint64), np.empty(len(slots), np.uint8)
     hashing.from_slots(slots, keys, values)
-    return Piece(narrow(keys, lines), (values & np.uint8(hashing.LOW_BITS)) - np.uint8(1), values < hashing.FLAG)
+    return Piece(narrow(keys, lines), values - np.uint8(1))

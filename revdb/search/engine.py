@@ -19,7 +19,7 @@ from revdb.store.layer_files import BYTES_PER_CLASS, DamagedLayer, LayerFiles, P
 Result = TypeVar("Result")
 
 _PIECE_CACHE_BYTES = 1_500_000_000
-_BYTES_IN_MEMORY = 11  # a class of a piece, or of a layer that the cache folder cannot take
+_BYTES_IN_MEMORY = 10  # a class of a piece, or of a layer that the cache folder cannot take
 
 
 class Engine:
@@ -54,13 +54,15 @@ class Engine:
             if held > self.work.room:
                 raise self.work.too_large(f"holding layers that {self.files.cache} cannot take", held)
             self.work.room -= held
-            self._free(0)
+            self.make_room(0)
         self._announce(missing, writable)
         for layer in missing:
             with self._exclusive(layer, writable):
                 if not self.files.has(layer):  # unless another process has just built it
-                    room = max(self._free(table_bytes(layer)), SMALLEST_TABLE)
-                    self.files.write(layer, build_pieces(layer, self.files, self.work, room), self.work.threads)
+                    room = max(self.make_room(table_bytes(layer)), SMALLEST_TABLE)
+                    self.files.write(
+                        layer, build_pieces(layer, self.files, self.work, room), self.work.threads
+                    )
 
     def _announce(self, missing: list[Layer], writable: bool) -> None:
         library, size = missing[0].library, BYTES_PER_CLASS * sum(layer.size or 0 for layer in missing)
@@ -68,7 +70,9 @@ class Engine:
         if size > 100_000_000:
             self.work.reporter.notice(f"Building up to the {missing[-1]} (about {format_size(size)}) {where}")
         elif library not in self._announced:
-            self.work.reporter.notice(f"Building the missing {library.lines}-line {library.objective} layers {where}")
+            self.work.reporter.notice(
+                f"Building the missing {library.lines}-line {library.objective} layers {where}"
+            )
         self._announced.add(library)
 
     @contextmanager
@@ -93,7 +97,7 @@ class Engine:
     def _mirror_bytes(self) -> int:
         return sum(mirror_bytes(library, mirror.depth) for library, mirror in list(self._mirrors.items()))
 
-    def _free(self, wanted: int) -> int:
+    def make_room(self, wanted: int) -> int:
         """Drop pieces, then mirrors, until `wanted` bytes are free or nothing is left. Returns the free bytes."""
         if self._mirror_bytes() + self._piece_bytes + wanted > self.work.room:
             self._pieces, self._piece_bytes = {}, 0
@@ -112,9 +116,9 @@ class Engine:
             size = mirror_bytes(library, depth)
             if size <= self.work.room:
                 self.build(mirrored_layers(library, depth))
-            if size > self._free(size):
+            if size > self.make_room(size):
                 raise self.work.too_large(f"the {library.objective} mirror of depth {depth}", size)
-            self._mirrors[library] = Mirror(library, depth, self.files, self.work)
+            self._mirrors[library] = Mirror(mirrored_layers(library, depth), self.files, self.work)
             self.scanned[library] = 0
         return self._mirrors[library]
 
@@ -144,7 +148,7 @@ class Engine:
             except DamagedLayer as damage:
                 if damage.layer in discarded:
                     raise
-                self.work.reporter.notice(f"{str(damage).capitalize()[:1]}{str(damage)[1:]}; building it again")
+                self.work.reporter.notice(f"Warning: {damage}; building it again")
                 discarded.add(damage.layer)
                 self.files.discard(damage.layer)
 

@@ -4,8 +4,6 @@ A node at position i is a function that i gates can reach and whose remainder fu
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +11,12 @@ import numpy as np
 from revdb.kernels import paths
 from revdb.kernels.jit import I32, U8, U64
 from revdb.kernels.keys import compose
-from revdb.model.costs import PERES_COST, gate_cost, is_peres_pair
-from revdb.model.gate import GATE_CODES, NCT_GATES
-from revdb.model.library import Library
 from revdb.model.packing import unpack_codes
+from revdb.model.tally import Tally
 from revdb.search.arrays import arrays_of
 from revdb.search.mirror import Mirror
+from revdb.search.packed import END, START, gate_codes, step_costs
 
-_START, _END = 32, 33  # the codes of the edges that enter and leave the graph, which cost nothing
 _MAX_EDGES = 300_000  # in one level; bounds the memory of each thread
 
 
@@ -36,64 +32,17 @@ class _TooLarge(Exception):
     pass
 
 
-@cache
-def _step_costs() -> U8:
-    costs = np.zeros((_END + 1, _END + 1, 2), np.uint8)
-    for code, gate in enumerate(NCT_GATES):
-        costs[code, :, 0] = gate_cost(gate, 4)
-        costs[code, np.flatnonzero([is_peres_pair(gate, other) for other in NCT_GATES])] = PERES_COST, 1
-    return costs
-
-
-@cache
-def gate_codes(library: Library) -> U8:
-    """The gate code of each move of a library whose moves are single gates."""
-    return np.array([GATE_CODES[move.gates[0]] for move in library.moves], np.uint8)
-
-
-@cache
-def _gate_facts() -> U8:
-    facts = []
-    for gate in NCT_GATES:
-        lines = gate.operands
-        idle = max(lines) - min(lines) + 1 - len(lines)
-        facts.append((sum(1 << line for line in lines), len(gate.controls), gate_cost(gate, 4), idle))
-    return np.array(facts, np.uint8)
-
-
-def measure_packed(packed: U64, gates: int) -> I32:
-    """The first `paths.MEASURES` measures, one a row, of packed circuits (2, n) of `gates` gates."""
-    out = np.empty((paths.MEASURES, packed.shape[1]), np.int32)
-    paths.measure(np.ascontiguousarray(packed), gates, _gate_facts(), _step_costs(), out)
-    return out
-
-
-@dataclass
-class Tally:
-    """How many circuits have each quantum cost, and the gate codes of the first among the cheapest."""
-
-    counts: dict[int, int] = field(default_factory=dict)
-    best: tuple[int, ...] | None = None
-
-    def add(self, other: "Tally") -> None:
-        """Count the circuits of `other` too."""
-        if other.best is not None and (self.best is None or (min(other.counts), other.best) < (min(self.counts), self.best)):
-            self.best = other.best
-        for cost, count in other.counts.items():
-            self.counts[cost] = self.counts.get(cost, 0) + count
-
-    def total(self, max_cost: int | None = None) -> int:
-        """The number of circuits, or of those that cost at most `max_cost`."""
-        return sum(count for cost, count in self.counts.items() if max_cost is None or cost <= max_cost)
-
-
 class Graph:
     """The circuits through one batch of midpoints."""
 
     def __init__(self, levels: list[_Edges]) -> None:
         self._gates = len(levels)
         zero = np.zeros(1, np.int32)
-        levels = [_Edges(zero, np.array([_START], np.uint8), zero), *levels, _Edges(zero, np.array([_END], np.uint8), zero)]
+        levels = [
+            _Edges(zero, np.array([START], np.uint8), zero),
+            *levels,
+            _Edges(zero, np.array([END], np.uint8), zero),
+        ]
         starts = np.cumsum([0, *(len(level.gate) for level in levels)])
         # The last edge pays nothing and cannot be paired.
         after = (np.array([0, paths.NEVER], np.int32), np.array([0, 1, 1], np.int32), np.ones(1, np.uint64))
@@ -102,9 +51,11 @@ class Graph:
             level, following = levels[index], levels[index + 1]
             first = np.zeros(max(level.child.max(initial=0), following.source.max(initial=0)) + 2, np.int32)
             np.cumsum(np.bincount(following.source, minlength=len(first) - 1), out=first[1:])
-            after = paths.tally_step(level.gate, level.child, first, following.gate, after, _step_costs())
+            after = paths.tally_step(level.gate, level.child, first, following.gate, after, step_costs())
             least.append(after[0])
-            onward.append(np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1]))
+            onward.append(
+                np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1])
+            )
         self._gate = np.concatenate([level.gate for level in levels])
         self._least, self._onward = np.concatenate(least[::-1]), np.concatenate(onward[::-1])
         counts = after[2][: after[1][1]].tolist()
@@ -121,7 +72,9 @@ class Graph:
         stack[0, 2] = self._onward[0, 0]
         while left:
             packed = np.empty((2, min(left, batch)), np.uint64)
-            listed = paths.list_paths(self._gate, self._onward, self._least, _step_costs(), limit, stack, packed)
+            listed = paths.list_paths(
+                self._gate, self._onward, self._least, step_costs(), limit, stack, packed
+            )
             if listed != packed.shape[1]:
                 raise AssertionError("listing and counting disagree")
             left -= listed

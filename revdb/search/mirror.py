@@ -1,5 +1,7 @@
 """The mirror: the layers up to some depth as a hash table in memory, behind a Bloom filter."""
 
+from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,27 +19,40 @@ from revdb.store.layer_files import LayerFiles
 _LOAD = 0.7
 _CLASSES_PER_BLOOM_WORD = 4
 _PROBES_PER_CALL = 1 << 21
-_T4_LAG = 4  # a layer with a T4 is about as large as the one this many levels deeper without
 
 
 def reach(library: Library, depth: int) -> tuple[int, ...]:
     """The deepest level that a mirror of `depth` holds without T4, and with one where T4 is counted apart."""
-    return (depth, min(max(depth - _T4_LAG, 0), len(library.sizes[1]) - 1)) if library.t4_cost else (depth,)
+    return (
+        (depth, min(max(depth - library.t4_lag, 0), len(library.sizes[1]) - 1))
+        if library.t4_cost
+        else (depth,)
+    )
 
 
 def mirrored_layers(library: Library, depth: int) -> list[Layer]:
     """The layers in a mirror of `depth`."""
-    return [Layer(library, t4, level) for t4, deepest in enumerate(reach(library, depth)) for level in range(deepest + 1)]
+    return [
+        Layer(library, t4, level)
+        for t4, deepest in enumerate(reach(library, depth))
+        for level in range(deepest + 1)
+    ]
 
 
-def _words(library: Library, depth: int) -> tuple[int, int]:
-    classes = sum(layer.size or 0 for layer in mirrored_layers(library, depth))
+def _words(layers: Sequence[Layer]) -> tuple[int, int]:
+    classes = sum(layer.size or 0 for layer in layers)
     return int(classes / _LOAD) + 64, classes // _CLASSES_PER_BLOOM_WORD + 1024
 
 
+def bytes_to_mirror(layers: Sequence[Layer]) -> int:
+    """The memory that a mirror of `layers` takes."""
+    return 8 * sum(_words(layers))
+
+
+@cache
 def mirror_bytes(library: Library, depth: int) -> int:
     """The memory that a mirror of `depth` takes."""
-    return 8 * sum(_words(library, depth))
+    return bytes_to_mirror(mirrored_layers(library, depth))
 
 
 class Hits(NamedTuple):
@@ -50,22 +65,22 @@ class Hits(NamedTuple):
 
 
 class Mirror:
-    """Answers "at which level is this function?" for the layers up to `depth`. Safe from several threads."""
+    """Answers "at which level is this function?" for some layers of one library. Safe from several threads."""
 
-    def __init__(self, library: Library, depth: int, files: LayerFiles, work: Work) -> None:
-        self.library, self.depth = library, depth
+    def __init__(self, layers: Sequence[Layer], files: LayerFiles, work: Work) -> None:
+        self.library = library = layers[0].library
+        self.depth = depth = max(layer.level for layer in layers)
         self._symmetries = arrays_of(library).symmetry_tables
-        self._table, self._bloom = (empty_table(words, work) for words in _words(library, depth))
+        self.table, self._bloom = (empty_table(words, work) for words in _words(layers))
 
         def add(piece: tuple[Layer, int]) -> int:
             keys = widen(files.keys(*piece), library.lines)
             add_to_bloom(self._bloom, keys, scratch(WORK_WORDS))
             hashing.to_slots(keys, piece[0].level, keys)
-            if not hashing.insert(self._table, keys):
+            if not hashing.insert(self.table, keys):
                 raise AssertionError("the mirror is sized from the layers, so it cannot fill up")
             return len(keys)
 
-        layers = mirrored_layers(library, depth)
         pieces = [(layer, index) for layer in layers for index in range(len(files.entries(layer)))]
         total = sum(layer.size or 0 for layer in layers)
         with work.reporter.task(f"Loading {library.objective} layers to depth {depth}", total) as advance:
@@ -75,7 +90,7 @@ class Mirror:
     def levels(self, keys: U64) -> U8:
         """Each function's level, or `ABSENT` beyond the mirror's depth."""
         levels = np.empty(len(keys), np.uint8)
-        hashing.lookup(self._table, canonical(keys, self._symmetries)[0], levels)
+        hashing.lookup(self.table, canonical(keys, self._symmetries)[0], levels)
         return levels
 
     def scan(self, keys: U64, tails: U64, max_level: int, *, inverted: bool = False) -> Hits:

@@ -31,7 +31,9 @@ def _seconds(engine: Engine, library: Library, depth: int, demand: Demand) -> fl
     return max(setup - credit, 0) + engine.questions * scan_seconds(demand)
 
 
-def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], Demand | None], what: str) -> int:
+def choose_depth(
+    engine: Engine, library: Library, demand_at: Callable[[int], Demand | None], what: str
+) -> int:
     """The quickest depth within the memory limit. `demand_at` gives None for a depth that cannot answer."""
     loaded = engine.loaded_depth(library)
     if engine.pinned_depth is None and loaded >= 0:

@@ -5,7 +5,8 @@ finds the midpoints, and the circuits through them then need only direct lookups
 shards that share no circuit, so they can run on any thread or machine.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from revdb.kernels.jit import U64
 from revdb.kernels.keys import compose, inverse, paired_tables
 from revdb.model.function import Function
 from revdb.model.library import Layer, Library, nct_library
+from revdb.model.tally import Tally
 from revdb.search.arrays import arrays_of, wide_key
 from revdb.search.engine import Engine
-from revdb.search.graph import Graph, Tally, graphs
+from revdb.search.graph import Graph, graphs
 from revdb.search.mirror import Mirror
 from revdb.search.plan import Demand, choose_depth, scan_seconds
 from revdb.store.layer_files import PIECE_ROWS
@@ -25,6 +27,7 @@ from revdb.store.layer_files import PIECE_ROWS
 MAX_GATES = 16
 _SHARD_CLASSES = PIECE_ROWS // 16
 _MIDPOINTS_PER_GRAPH = 2048
+_CIRCUITS_PER_ARRAY = 1 << 17
 
 
 class Shard(NamedTuple):
@@ -58,7 +61,7 @@ def shards(library: Library, before: int) -> list[Shard]:
     ]
 
 
-class Population:
+class PopulationSearch:
     """The search for one function's circuits of `gates` gates. Making one builds and loads what it needs.
 
     The suffixes have at most as many gates as the mirror is deep. The prefixes may have one more, since
@@ -71,7 +74,9 @@ class Population:
         self.library = library = nct_library(function.lines, "gc")
         self._arrays, self._target = arrays_of(library), wide_key(function)
         # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
-        self._tails, self._tail_of = np.unique(self._arrays.relabel(self._target[None], self._arrays.symmetries), return_inverse=True)
+        self._tails, self._tail_of = np.unique(
+            self._arrays.relabel(self._target[None], self._arrays.symmetries), return_inverse=True
+        )
         self._tables = paired_tables(self._tails)
 
         def demand_at(depth: int) -> Demand | None:
@@ -91,7 +96,11 @@ class Population:
         layer, parts, offset = Layer(self.library, 0, shard.level), [], 0
         for index, entry in enumerate(self.engine.files.entries(layer)):
             if offset < shard.stop and shard.start < offset + entry.classes:
-                parts.append(self.engine.piece(layer, index).canonical[max(shard.start - offset, 0) : shard.stop - offset])
+                parts.append(
+                    self.engine.piece(layer, index).canonical[
+                        max(shard.start - offset, 0) : shard.stop - offset
+                    ]
+                )
             offset += entry.classes
         return np.concatenate(parts)
 
@@ -111,7 +120,9 @@ class Population:
     def _batches(self, chosen: list[Shard]) -> Iterator[tuple[U64, float]]:
         """The midpoints of `chosen` in batches, each with the number of scanned classes it stands for."""
         work, waiting, classes = self.engine.work, np.empty(0, np.uint64), 0.0
-        for done, midpoints in work.map(lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)):
+        for done, midpoints in work.map(
+            lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)
+        ):
             waiting, classes = np.concatenate([waiting, midpoints]), classes + done
             while len(waiting) >= _MIDPOINTS_PER_GRAPH:
                 share = classes * _MIDPOINTS_PER_GRAPH / len(waiting)
@@ -122,24 +133,31 @@ class Population:
                 waiting, classes = waiting[:0], 0
         yield waiting, classes
 
-    def graphs(self, midpoints: U64) -> Iterator[Graph]:
-        """The circuits through `midpoints`."""
+    def _graphs(self, midpoints: U64) -> Iterator[Graph]:
         if len(midpoints):
             yield from graphs(self._mirror, self._target, midpoints, self.before, self.gates - self.before)
 
     def count(self, chosen: list[Shard] | None = None) -> Iterator[tuple[Counted, float]]:
-        """Tally the circuits of some shards, or all, batch by batch, each with the classes scanned for it."""
+        """Tally the circuits of some shards, or all, batch by batch, each with its share of the whole."""
 
         def count_batch(batch: tuple[U64, float]) -> tuple[Counted, float]:
             tally = Tally()
-            for graph in self.graphs(batch[0]):
+            for graph in self._graphs(batch[0]):
                 tally.add(graph.tally)
-            return Counted(batch[0].copy(), tally), batch[1]
+            return Counted(batch[0].copy(), tally), batch[1] / sum(self.library.sizes[0][: self.before + 1])
 
         batches = self._batches(shards(self.library, self.before) if chosen is None else chosen)
         return self.engine.work.map(count_batch, batches, ahead=1)
 
-    @property
-    def classes(self) -> int:
-        """The number of classes that the whole scan reads."""
-        return sum(self.library.sizes[0][: self.before + 1])
+    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
+        """The packed circuits up to `max_qc` through midpoints that `count` found."""
+
+        def prepare(batch: Counted) -> tuple[Graph | None, Iterator[Graph]]:
+            found = self._graphs(batch.midpoints)
+            return next(found, None), found  # only one at a time is in memory
+
+        for first, rest in self.engine.work.map(prepare, batches, ahead=1):
+            for graph in chain([first] if first else [], rest):
+                for packed in graph.circuits(max_qc, _CIRCUITS_PER_ARRAY):
+                    self.engine.work.check_time()
+                    yield packed

@@ -12,18 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from revdb.errors import LimitError
-from revdb.kernels.jit import U64
+from revdb.kernels.jit import U8, U64
 from revdb.kernels.keys import compose, inverse, paired_tables
 from revdb.model.circuit import Circuit
 from revdb.model.function import Function, is_odd, line_permutation
 from revdb.model.gate import Gate, relabel
 from revdb.model.library import Layer, Library
+from revdb.model.symmetry import computes, with_outputs_on
 from revdb.model.tidy import tidied, transformation_circuit
 from revdb.search.arrays import arrays_of, wide_key
 from revdb.search.engine import Engine
 from revdb.search.mirror import Mirror, reach
 from revdb.search.plan import PROBE, Demand, choose_depth
 from revdb.search.walk import walk
+from revdb.store.layer_paths import HEAVY_FIRST
 
 _HEAVY_SHARE = 0.25  # roughly, of a layer's functions, those that cannot end in a light move
 _PROBES_PER_TASK = 1 << 21
@@ -34,11 +36,10 @@ Part = tuple[Layer, bool]  # a layer's functions that cannot (True) or can (Fals
 class Cheapest(NamedTuple):
     """The best circuit found, and a cost that no circuit is below."""
 
-    circuit: Circuit
+    circuit: Circuit  # its labels say which line carries each output
     cost: int
     lower_bound: int
-    outputs: tuple[int, ...]  # the line that carries each output
-    stopped: str | None  # why the bound is not the cost
+    stopped: LimitError | None  # why the bound is not the cost
 
 
 def prefixes_to_scan(library: Library, odd: bool, bound: int, depth: int) -> list[Part]:
@@ -62,9 +63,13 @@ def prefixes_to_scan(library: Library, odd: bool, bound: int, depth: int) -> lis
                 least_suffix = min(least_suffix, held[1] + 1 if in_suffix == 0 else 0)
             whole[in_prefix] = max(whole.get(in_prefix, -1), weight - held[in_suffix])
             heavy[in_prefix] = max(heavy.get(in_prefix, -1), weight - least_suffix)
-    parts = [(Layer(library, t4, level), False) for t4, deepest in whole.items() for level in range(deepest + 1)]
+    parts = [
+        (Layer(library, t4, level), False) for t4, deepest in whole.items() for level in range(deepest + 1)
+    ]
     if library.heaviest > 1:
-        parts += [(Layer(library, t4, level), True) for t4, deepest in heavy.items() for level in range(deepest + 1)]
+        parts += [
+            (Layer(library, t4, level), True) for t4, deepest in heavy.items() for level in range(deepest + 1)
+        ]
     return sorted(parts, key=lambda part: (part[0].size or 0, part[0].t4, part[0].level))
 
 
@@ -105,9 +110,16 @@ class _Search:
                 done, depth = set(), chosen
             if parts:
                 self.engine.build(layer for layer, _ in parts)
-                self._scan(self.engine.mirror(self.library, depth), tables, parts)
+                self.scan(self.engine.mirror(self.library, depth), tables, parts)
             done.update(parts)
             self.bound += self.bound < self.cost
+
+    def gates(self, meeting: _Meeting) -> list[Gate]:
+        """The circuit of a meeting, for its target."""
+        prefix = compose(self.targets[meeting.target], inverse(np.array([meeting.remainder])))[0]
+        return walk(self.engine, meeting.prefix_layer, prefix) + walk(
+            self.engine, meeting.remainder_layer, meeting.remainder
+        )
 
     def _demand(self, parts: list[Part]) -> Demand:
         demand: dict[Layer, float] = {}
@@ -116,34 +128,39 @@ class _Search:
             demand[layer] = demand.get(layer, 0) + 2 * len(self.targets) * share
         return demand
 
-    def _tasks(self, parts: list[Part]) -> Iterator[tuple[Part, U64, np.ndarray, np.ndarray]]:
+    def _tasks(self, parts: list[Part]) -> Iterator[tuple[Part, U64, U8]]:
         size = max(_PROBES_PER_TASK // len(self.targets), 1)
         for part in parts:
             for index in range(len(self.engine.files.entries(part[0]))):
-                keys, moves, light_first = self.engine.piece(part[0], index)
+                keys, moves = self.engine.piece(part[0], index)
                 for start in range(0, len(keys), size):
                     run = slice(start, start + size)
-                    yield part, keys[run], moves[run], light_first[run]
+                    yield part, keys[run], moves[run]
 
-    def _scan(self, mirror: Mirror, tables: U64, parts: list[Part]) -> None:
+    def scan(self, mirror: Mirror, tables: U64, parts: list[Part]) -> None:
         """Scan `parts`, stopping early at a circuit that meets the bound."""
         library, work = self.library, self.engine.work
         light_moves = sum(move.weight == 1 for move in library.moves)
 
-        def best_meeting(task: tuple[Part, U64, np.ndarray, np.ndarray]) -> tuple[int, int, _Meeting | None]:
-            (layer, heavy), keys, moves, light_first = task
+        def best_meeting(task: tuple[Part, U64, U8]) -> tuple[int, int, _Meeting | None]:
+            (layer, heavy), keys, moves = task
             t4 = (layer.t4 + self.odd) % 2 if library.t4_cost else 0
             spent, best, probes = layer.cost + t4 * library.t4_cost, None, 0
             # The remainder after a prefix p is "p^-1, then the target". The inverse of a representative
             # ends as the representative starts.
-            for inverted, light in ((True, moves < light_moves), (False, light_first)):
+            for inverted, light in (
+                (True, moves & (HEAVY_FIRST - 1) < light_moves),
+                (False, moves < HEAVY_FIRST),
+            ):
                 chosen = keys if layer.cost == 0 else keys[light != heavy]
                 hits = mirror.scan(chosen, tables, self.cost - 1 - spent, inverted=inverted)
                 probes += len(chosen) * len(tables)
                 if len(hits.level) and (best is None or spent + int(hits.level.min()) < best.cost):
                     at = hits.level.argmin()
                     level = int(hits.level[at])
-                    best = _Meeting(spent + level, int(hits.tail[at]), layer, hits.product[at], Layer(library, t4, level))
+                    best = _Meeting(
+                        spent + level, int(hits.tail[at]), layer, hits.product[at], Layer(library, t4, level)
+                    )
             return len(keys), probes, best
 
         total = sum(layer.size or 0 for layer, _ in parts)
@@ -162,6 +179,25 @@ class _Search:
                     return
 
 
+def cheaper_relabelling(
+    engine: Engine, mirror: Mirror, key: np.uint64, below: int, effort: int
+) -> list[Gate] | None:
+    """A circuit of cost under `below` for some member of the class of `key`, if a short scan finds one.
+
+    The scan is the one that rules out `effort` more than the mirror holds.
+    """
+    library, arrays = mirror.library, arrays_of(mirror.library)
+    odd = bool(library.t4_cost) and is_odd(Function.from_key(int(key)))
+    held = reach(library, mirror.depth)[odd] + odd * library.t4_cost
+    parts = prefixes_to_scan(library, odd, min(below - 1, held + effort), mirror.depth)
+    parts = [part for part in parts if part[0].size is not None and part[0].level <= mirror.depth]
+    targets = np.unique(arrays.relabel(key[None], arrays.symmetries))
+    search = _Search(engine, library, odd, targets, held + 1, below)
+    engine.build(layer for layer, _ in parts)
+    search.scan(mirror, paired_tables(targets), parts)
+    return search.meeting and search.gates(search.meeting)
+
+
 def cheapest(
     engine: Engine, library: Library, function: Function, *, free_outputs: bool = False, lower_bound: int = 0
 ) -> Cheapest:
@@ -175,23 +211,22 @@ def cheapest(
     relabellings = arrays.relabel(np.array([wide_key(goal) for goal in goals])[:, None], arrays.symmetries)
     targets, origins = np.unique(relabellings, return_index=True)
 
-    def circuit_of(gates: list[Gate]) -> tuple[int, Circuit]:
-        circuit = Circuit(lines, tuple(tidied(gates, lines)))
+    def circuit_of(gates: list[Gate], goal: int = 0) -> tuple[int, Circuit]:
+        circuit = with_outputs_on(tidied(gates, lines), placements[goal])
         return getattr(circuit, library.objective), circuit
 
     cost, circuit = circuit_of(transformation_circuit(function))
     search = _Search(engine, library, bool(library.t4_cost) and is_odd(function), targets, lower_bound, cost)
-    goal, stopped = 0, None
+    stopped = None
     try:
         search.run()
     except LimitError as limit:
-        stopped = str(limit)
+        stopped = type(limit)(*limit.args)  # without the traceback, which would keep tables alive
     if meeting := search.meeting:
-        prefix = compose(targets[meeting.target], inverse(np.array([meeting.remainder])))[0]
-        gates = walk(engine, meeting.prefix_layer, prefix) + walk(engine, meeting.remainder_layer, meeting.remainder)
+        gates = search.gates(meeting)
         goal, symmetry = divmod(int(origins[meeting.target]), len(library.symmetries))
         back = [library.symmetries[symmetry].index(line) for line in range(lines)]
-        cost, circuit = circuit_of([relabel(gate, back) for gate in gates])
-    if circuit.function != goals[goal] or cost < search.bound or (cost > search.bound and not stopped):
+        cost, circuit = circuit_of([relabel(gate, back) for gate in gates], goal)
+    if not computes(circuit, function) or cost < search.bound or (cost > search.bound and not stopped):
         raise AssertionError(f"{circuit} fails its check as an answer for {function} at cost {search.bound}")
-    return Cheapest(circuit, cost, search.bound, placements[goal], stopped if cost > search.bound else None)
+    return Cheapest(circuit, cost, search.bound, stopped if cost > search.bound else None)

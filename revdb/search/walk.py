@@ -8,16 +8,17 @@ from revdb.model.library import Layer
 from revdb.search.arrays import arrays_of, narrow
 from revdb.search.engine import Engine
 from revdb.store.layer_files import DamagedLayer
+from revdb.store.layer_paths import HEAVY_FIRST
 
 
-def _last_move(engine: Engine, layer: Layer, key: np.uint64) -> int | None:
+def _last_gate(engine: Engine, layer: Layer, key: np.uint64) -> int | None:
     entries, stored = engine.files.entries(layer), int(narrow(np.array([key]), layer.library.lines)[0])
     index = max(sum(entry.first <= stored for entry in entries) - 1, 0)
     if len(entries) > 1 and not engine.is_cached(layer, index):
-        return engine.files.last_move(layer, stored)
+        return engine.files.last_gate(layer, stored)
     piece = engine.piece(layer, index)
     at = min(int(piece.canonical.searchsorted(key)), len(piece.canonical) - 1)
-    return int(piece.last_move[at]) if piece.canonical[at] == key else None
+    return int(piece.last_gate[at]) if piece.canonical[at] == key else None
 
 
 def walk(engine: Engine, layer: Layer, key: np.uint64) -> list[Gate]:
@@ -32,10 +33,13 @@ def walk(engine: Engine, layer: Layer, key: np.uint64) -> list[Gate]:
         if symmetry[0] == ONES:
             rest, side = inverse(rest), 1 - side
             continue
-        stored = _last_move(engine, layer, representative[0])
+        stored = _last_gate(engine, layer, representative[0])
+        stored = None if stored is None else stored % HEAVY_FIRST
         if stored is not None and layer.cost == 0:
             return ends[1] + ends[0][::-1]
-        earlier = None if stored is None or stored >= len(library.moves) else layer.before(library.moves[stored])
+        earlier = (
+            None if stored is None or stored >= len(library.moves) else layer.before(library.moves[stored])
+        )
         if stored is None or earlier is None:
             for suspect in visited[-2:]:  # a checked read names the guilty one
                 for index in range(len(engine.files.entries(suspect))):

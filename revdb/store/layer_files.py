@@ -8,7 +8,7 @@ import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,11 +27,12 @@ from revdb.store.sql import PORTABLE, ROW_GROUP, Connection, connect, first_line
 
 PIECE_ROWS = 8 * ROW_GROUP
 BYTES_PER_CLASS = 8  # on disk, rounded up
-_COLUMNS = ("canonical", "last_move", "light_first")
+_PIECES_PER_INSERT = 4  # DuckDB compresses a larger insert on several threads
+_COLUMNS = ("canonical", "last_gate")
 _TABLES = """
-CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_move UTINYINT NOT NULL, light_first BOOLEAN NOT NULL);
+CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_gate UTINYINT NOT NULL);
 CREATE TABLE {0}.pieces (
-    layer VARCHAR, first UBIGINT, last UBIGINT, classes BIGINT, crc_canonical BIGINT, crc_last_move BIGINT, crc_light_first BIGINT
+    layer VARCHAR, first UBIGINT, last UBIGINT, classes BIGINT, crc_canonical BIGINT, crc_last_gate BIGINT
 )
 """
 
@@ -40,8 +41,7 @@ class Piece(NamedTuple):
     """A run of one layer's classes."""
 
     canonical: NDArray[np.uint64]
-    last_move: NDArray[np.uint8]  # of an optimal circuit, as an index of the library's moves; lightest possible
-    light_first: NDArray[np.bool_]  # whether some optimal circuit starts with a move of weight 1
+    last_gate: NDArray[np.uint8]  # see `HEAVY_FIRST`
 
 
 class PieceEntry(NamedTuple):
@@ -78,7 +78,9 @@ class LayerFiles:
 
     def has(self, layer: Layer) -> bool:
         """Whether the layer is built."""
-        return layer in self._opened or (layer not in self._unusable and layer_path(self.cache, layer).exists())
+        return layer in self._opened or (
+            layer not in self._unusable and layer_path(self.cache, layer).exists()
+        )
 
     def writable(self) -> bool:
         """Whether new layers can be kept in the cache."""
@@ -110,7 +112,9 @@ class LayerFiles:
             return self._opened[layer]
 
     def _adopt(self, layer: Layer, connection: Connection, alias: str) -> None:
-        rows = connection.execute(f"FROM {alias}.pieces WHERE layer = {literal(layer_name(layer))} ORDER BY first").fetchall()
+        rows = connection.execute(
+            f"FROM {alias}.pieces WHERE layer = {literal(layer_name(layer))} ORDER BY first"
+        ).fetchall()
         if any(None in row for row in rows) or len({row[1] for row in rows}) < len(rows):
             raise DamagedLayer(layer, "its list of pieces is altered")
         entries = [PieceEntry(row[1], row[2], row[3], row[4:]) for row in rows]
@@ -125,7 +129,10 @@ class LayerFiles:
     def _fetch(self, layer: Layer, sql: str) -> list[NDArray[np.generic]]:
         connection, alias, _ = self._open(layer)
         with self._reading(layer), connection.cursor() as cursor:
-            return [np.asarray(column) for column in cursor.execute(sql.format(f"{alias}.layer")).fetchnumpy().values()]
+            return [
+                np.asarray(column)
+                for column in cursor.execute(sql.format(f"{alias}.layer")).fetchnumpy().values()
+            ]
 
     def _columns(self, layer: Layer, index: int, names: tuple[str, ...]) -> list[NDArray[np.generic]]:
         entry = self.entries(layer)[index]
@@ -142,12 +149,12 @@ class LayerFiles:
 
     def piece(self, layer: Layer, index: int) -> Piece:
         """All columns of one piece."""
-        keys, moves, light = self._columns(layer, index, _COLUMNS)
-        return Piece(keys.view(np.uint64), moves.view(np.uint8), light.view(np.bool_))
+        keys, moves = self._columns(layer, index, _COLUMNS)
+        return Piece(keys.view(np.uint64), moves.view(np.uint8))
 
-    def last_move(self, layer: Layer, key: int) -> int | None:
-        """One class's last move, by a point lookup. No checksum covers it: simulate what is built from it."""
-        (moves,) = self._fetch(layer, f"SELECT last_move FROM {{}} WHERE canonical = {key}::UBIGINT")
+    def last_gate(self, layer: Layer, key: int) -> int | None:
+        """One class's `last_gate`, by a point lookup. No checksum covers it: simulate what is built from it."""
+        (moves,) = self._fetch(layer, f"SELECT last_gate FROM {{}} WHERE canonical = {key}::UBIGINT")
         return int(moves[0]) if len(moves) else None
 
     def row_count(self, layer: Layer) -> int:
@@ -172,7 +179,9 @@ class LayerFiles:
             )
         try:
             with replacing(path) as temporary, ExitStack() as stack:
-                writer = stack.enter_context(connect(threads=threads, memory_limit=f"{100 + 40 * threads}MB", temp_directory=""))
+                writer = stack.enter_context(
+                    connect(threads=threads, memory_limit=f"{100 + 40 * threads}MB", temp_directory="")
+                )
                 writer.execute(f"ATTACH {literal(temporary)} AS new (TYPE duckdb, {PORTABLE})")
                 _fill(writer, "new", layer, pieces)
                 writer.execute("CHECKPOINT new")  # closing would do it too, but would hide a full disk
@@ -180,13 +189,16 @@ class LayerFiles:
             raise RevdbError(f"cannot write the {layer} to {self.cache}: {first_line(error)}") from None
         self._unusable.discard(layer)
 
-    def discard(self, layer: Layer) -> None:
-        """Forget a damaged layer, so that it is built again."""
+    def discard(self, layer: Layer, *, remove: bool = True) -> None:
+        """Stop using a damaged layer, so that it is built again."""
         with self._opening:
-            self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")  # a fault can disable it
+            self._connection = connect(
+                threads=1, memory_limit="96MB", temp_directory=""
+            )  # a fault can disable it
             self._opened = {k: v for k, v in self._opened.items() if v[0] is self._memory and k != layer}
-        with suppress(OSError):
-            layer_path(self.cache, layer).unlink(missing_ok=True)
+        if remove:
+            with suppress(OSError):
+                layer_path(self.cache, layer).unlink(missing_ok=True)
         if layer_path(self.cache, layer).exists():
             self._unusable.add(layer)
 
@@ -202,12 +214,18 @@ def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Pie
     connection.execute("BEGIN")
     try:
         connection.execute(_TABLES.format(alias))
-        for piece in pieces:
-            with registered(connection, "piece", piece._asdict()):
+        pieces = iter(pieces)
+        while group := list(islice(pieces, _PIECES_PER_INSERT)):
+            columns = dict(zip(_COLUMNS, map(np.concatenate, zip(*group, strict=True)), strict=True))
+            with registered(connection, "piece", columns):
                 connection.execute(f"INSERT INTO {alias}.layer FROM piece")
-            keys, checksums = piece.canonical, (zlib.crc32(column.data) for column in piece)
-            numbers = ", ".join(map(str, (keys[0], keys[-1], len(keys), *checksums)))
-            connection.execute(f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})")
+            for keys, moves in group:
+                numbers = (
+                    f"{keys[0]}, {keys[-1]}, {len(keys)}, {zlib.crc32(keys.data)}, {zlib.crc32(moves.data)}"
+                )
+                connection.execute(
+                    f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})"
+                )
     except BaseException:
         with suppress(duckdb.Error):
             connection.execute("ROLLBACK")

@@ -6,6 +6,10 @@ from revdb.model.library import Layer, all_libraries
 
 LAYER_FORMAT = 1
 
+# The `last_gate` column holds the index, among the library's moves, of the lightest move that can end an
+# optimal circuit. This is added where no optimal circuit starts with a move of weight 1.
+HEAVY_FIRST = 128
+
 
 def layer_folder(cache: Path) -> Path:
     """The folder of this format's layer files. Another format would have its own, beside it."""

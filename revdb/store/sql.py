@@ -1,6 +1,7 @@
 """What every DuckDB connection of revdb has in common."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -36,6 +37,18 @@ def registered(connection: Connection, name: str, columns: Mapping[str, object])
     connection.register(name, dict(columns))
     yield
     connection.unregister(name)
+
+
+def insert_rows(connection: Connection, table: str, rows: Sequence[Sequence[object]]) -> None:
+    """Append rows of Python values. They travel as one JSON text, since binding values one by one is slow."""
+    if rows:
+        columns = connection.table(table)
+        values = ", ".join(f"cells[{number}]::{type_}" for number, type_ in enumerate(columns.types, 1))
+        cells = """unnest(from_json($1, '[["VARCHAR"]]'))"""
+        connection.execute(
+            f"INSERT INTO {table} SELECT {values} FROM (SELECT {cells} AS cells)",
+            [json.dumps(rows, default=str)],
+        )
 
 
 def one(connection: Connection, sql: str, parameters: object = None) -> tuple[Any, ...]:

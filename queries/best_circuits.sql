@@ -1,0 +1,17 @@
+-- The cheapest known circuit of each function, and whether it is proven minimal.
+-- Only circuits of Toffoli gates count. The best of a count-only run has no id.
+WITH cheapest AS MATERIALIZED (
+    SELECT arg_min(id, (qc, gc, id)) AS id FROM circuits WHERE library = 'NCT' AND function IS NOT NULL GROUP BY function
+),
+known AS (
+    SELECT function, id, gc, qc, circuit FROM circuits WHERE id IN (FROM cheapest)
+    UNION ALL
+    SELECT function, NULL, gc, qc_min, best FROM populations WHERE best IS NOT NULL
+),
+bounds AS (
+    SELECT key, max(lower_bound) AS lower_bound FROM minima WHERE objective = 'qc' AND NOT free_outputs GROUP BY key
+)
+SELECT function, id, gc, qc, coalesce(qc = lower_bound, false) AS proven, circuit
+FROM known JOIN functions ON name = function LEFT JOIN bounds USING (key)
+QUALIFY row_number() OVER (PARTITION BY function ORDER BY qc, gc, id NULLS LAST) = 1
+ORDER BY function

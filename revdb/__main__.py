@@ -1,0 +1,5 @@
+"""`python -m revdb`."""
+
+from revdb.cli.main import main
+
+main()

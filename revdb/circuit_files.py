@@ -1,0 +1,28 @@
+"""Reading and writing one circuit file, without a database."""
+
+import os
+from pathlib import Path
+
+from revdb.errors import FileFormatError
+from revdb.model.circuit import Circuit
+
+
+def read_circuit(path: str | os.PathLike[str]) -> Circuit:
+    """The circuit in a `.real` or `.tfc` file."""
+    from revdb.loaders.files import read_file
+
+    file = read_file(Path(path))
+    if file.circuit is None:
+        raise FileFormatError(
+            file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one"
+        )
+    return file.circuit
+
+
+def write_circuit(
+    circuit: Circuit, path: str | os.PathLike[str], *, format: str | None = None, title: str = ""
+) -> None:
+    """Write `real`, `tfc`, `qasm2`, `qasm3`, `quantikz` or `svg`; by default, what the suffix says."""
+    from revdb.loaders import writers
+
+    writers.write_circuit(circuit, Path(path), format, title)

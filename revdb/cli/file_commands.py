@@ -1,0 +1,204 @@
+"""The commands that read and write files: load, show, export, optimize, report and plot."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from revdb.circuit_files import read_circuit, write_circuit
+from revdb.cli import options as o
+from revdb.cli import results
+from revdb.cli.output import counted, print_json, print_table, say, visible
+from revdb.model.circuit import Circuit
+from revdb.results import Optimization
+
+Format = Literal["real", "tfc", "qasm2", "qasm3", "quantikz", "svg"]
+_CIRCUIT_HELP = "A circuit's id, or a .real or .tfc file."
+
+
+def load(
+    ctx: typer.Context,
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Files, folders and zip archives.", readable=False)
+    ],
+    as_json: o.Json = False,
+    db: o.Db = None,
+) -> None:
+    """Store .real and .tfc circuits, and functions from .spec, .pla and integer lists.
+
+    Example: revdb load hwb4_52.real revlib/
+    """
+    done = o.open_database(ctx, db).load(*paths)
+    if as_json:
+        print_json([asdict(item) for item in done.loaded])
+    elif done.loaded:
+        rows = (
+            [item.file, item.function, item.id and str(item.id), "new" if item.new else "already stored"]
+            for item in done.loaded
+        )
+        print_table(["file", "function", "circuit id", "status"], rows)
+    new = sum(item.new for item in done.loaded)
+    say(f"{new:,} new, {len(done.loaded) - new:,} already stored, {len(done.errors):,} refused")
+    results.finish(errors=done.errors)
+
+
+def _circuit(ctx: typer.Context, db: Path | None, given: str) -> tuple[Circuit, str]:
+    if given.isascii() and given.isdigit() and len(given) < 30:
+        from revdb.jobs.export import fetch
+
+        return fetch(o.open_workspace(ctx, db), int(given))
+    return read_circuit(given), Path(given).stem
+
+
+def show(
+    ctx: typer.Context,
+    given: Annotated[str, typer.Argument(metavar="ID|FILE", help=_CIRCUIT_HELP)],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Write the drawing to this .svg file.")
+    ] = None,
+    db: o.Db = None,
+) -> None:
+    """Draw a circuit in the terminal or as SVG, with its Peres pairs marked.
+
+    Example: revdb show 1 -o circuit.svg
+    """
+    circuit, title = _circuit(ctx, db, given)
+    if output:
+        return write_circuit(circuit, output, title=title)
+    print(f"{visible(title)} {circuit.function or ''}".rstrip() + f"\n{circuit}\n")
+    results.print_circuit(circuit)
+
+
+def export(
+    ctx: typer.Context,
+    given: Annotated[str | None, typer.Argument(metavar="[ID|FILE]", help=_CIRCUIT_HELP)] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="The file, or with --query the folder.")
+    ] = None,
+    sql: Annotated[
+        str | None, typer.Option("--query", metavar="SQL", help="Write every circuit whose id this returns.")
+    ] = None,
+    parameters: o.Parameters = None,
+    format_: Annotated[
+        Format | None, typer.Option("--format", help="Default: what the file's suffix says, else real.")
+    ] = None,
+    db: o.Db = None,
+) -> None:
+    """Write circuits as .real, .tfc, OpenQASM 2 or 3, quantikz or SVG.
+
+    Example: revdb export 1 -o hwb4.qasm
+    """
+    if (given is None) == (sql is None) or (sql is not None and output is None):
+        raise typer.BadParameter("give ID or FILE, or else --query SQL with -o FOLDER")
+    if sql is not None and output:
+        written = o.open_database(ctx, db).export(
+            sql, output, format=format_ or "real", parameters=o.named_values(parameters)
+        )
+        return say(f"Wrote {counted(len(written), 'file')} to {output}")
+    circuit, title = _circuit(ctx, db, given or "")
+    if output:
+        return write_circuit(circuit, output, format=format_, title=title)
+    from revdb.loaders.writers import render
+
+    print(render(circuit, format_ or "real", title), end="")
+
+
+def _optimization_json(done: Optimization) -> dict[str, object]:
+    costs = {
+        f"{name}_{side}": getattr(getattr(done, side), name)
+        for name in ("qc", "gc", "qc_plain")
+        for side in ("before", "after")
+    }
+    others = {
+        name: getattr(done, name) for name in ("checked", "proven", "complete", "before_id", "after_id")
+    }
+    return {"file": done.file, "output": done.output and str(done.output), **costs, **others}
+
+
+def optimize(
+    ctx: typer.Context,
+    path: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE|FOLDER", help="A .real or .tfc file, or a folder of them.", readable=False
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="The file or folder to write. Without it, only store."),
+    ] = None,
+    minimize: o.Minimize = "qc",
+    merge_large: Annotated[
+        bool, typer.Option("--merge-large", help="Also merge large Toffoli gates that differ in one line.")
+    ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Allow the output to replace the input.")
+    ] = False,
+    as_json: o.Json = False,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Make a circuit of any width cheaper by rewriting its parts on four lines.
+
+    Example: revdb optimize rd53_130.real -o cheaper.real
+    """
+    database = o.open_database(ctx, db, threads, max_memory)
+    done = database.optimize(
+        path, output, minimize=minimize, merge_large=merge_large, overwrite=overwrite, time_limit=time_limit
+    )
+    if as_json:
+        objects = [_optimization_json(item) for item in done.optimized]
+        print_json(objects if path.is_dir() else objects[0])
+    elif done.optimized:
+        rows = (
+            [
+                item.file,
+                *(
+                    f"{getattr(item.before, name):,} -> {getattr(item.after, name):,}"
+                    for name in ("gc", "qc", "qc_plain")
+                ),
+                f"{1 - getattr(item.after, minimize) / getattr(item.before, minimize):.1%}"
+                if item.before.gc
+                else "",
+                "proven minimal" if item.proven else "no more found" if item.complete else "stopped",
+                item.checked,
+            ]
+            for item in done.optimized
+        )
+        print_table(["file", "gc", "qc", "qc_plain", f"{minimize} saved", "result", "checked"], rows)
+    results.finish(all(item.complete for item in done.optimized), done.errors)
+
+
+def report(
+    ctx: typer.Context,
+    function: o.FunctionArgument,
+    output: Annotated[Path, typer.Option("-o", "--output", help="The HTML file to write.")],
+    db: o.Db = None,
+) -> None:
+    """Write one self-contained page of what is stored about a function.
+
+    Example: revdb report hwb4 -o report.html
+    """
+    o.open_database(ctx, db).report(function, output)
+    say(f"Wrote {output}")
+
+
+def plot(
+    ctx: typer.Context,
+    function: o.FunctionArgument,
+    output: Annotated[Path, typer.Option("-o", "--output", help="The .png, .svg or .pdf file to write.")],
+    chart: Annotated[
+        Literal["all", "costs", "front"],
+        typer.Option("--chart", help="Cost distributions, the trade-off front, or both."),
+    ] = "all",
+    db: o.Db = None,
+) -> None:
+    """Chart a function's cost distributions and its trade-off front.
+
+    Example: revdb plot hwb4 -o hwb4.pdf
+    """
+    o.open_database(ctx, db).plot(function, output, chart=chart)
+    say(f"Wrote {output}")

@@ -1,0 +1,100 @@
+"""How the results of searches are shown, as text and as JSON."""
+
+import shutil
+from collections.abc import Sequence
+
+import typer
+
+from revdb.cli.options import EXIT_ERROR, EXIT_LIMIT
+from revdb.cli.output import print_table, say
+from revdb.errors import FileFormatError
+from revdb.model.circuit import Circuit
+from revdb.model.notation import line_letter
+from revdb.results import Population, Synthesis
+
+
+def finish(complete: bool = True, errors: Sequence[FileFormatError] = ()) -> None:
+    """Report bad files or rows, and exit with the code that says what fell short."""
+    for error in errors:
+        say(f"error: {error}")
+    if errors or not complete:
+        raise typer.Exit(EXIT_ERROR if errors else EXIT_LIMIT)
+
+
+def output_letters(circuit: Circuit) -> str | None:
+    """The lines that carry outputs a, b, ..., where they are reordered."""
+    return "".join(map(line_letter, circuit.output_lines)) if circuit.output_lines else None
+
+
+def print_circuit(circuit: Circuit) -> None:
+    """The diagram and the costs."""
+    print(circuit.diagram(max(shutil.get_terminal_size((100, 24)).columns, 40)).rstrip("\n"))
+    measures = circuit.measures
+    print(f"\ngc {measures.gc}, qc {measures.qc}, qc_plain {measures.qc_plain}, depth {measures.depth}")
+    if circuit.output_lines:
+        print(
+            "outputs: "
+            + ", ".join(
+                f"{line_letter(i)} on line {line_letter(at)}" for i, at in enumerate(circuit.output_lines)
+            )
+        )
+
+
+def synthesis_json(found: Synthesis) -> dict[str, object]:
+    """The object that `synth --json` prints."""
+    circuit = found.circuit
+    return {
+        "function": found.function,
+        "vector": list(found.vector),
+        "circuit": str(circuit),
+        "gc": circuit.gc,
+        "qc": circuit.qc,
+        "qc_plain": circuit.qc_plain,
+        "proven": found.proven,
+        "lower_bound": found.lower_bound,
+        "minimize": found.minimize,
+        "output_lines": output_letters(circuit),
+        "id": found.id,
+    }
+
+
+def population_json(population: Population) -> dict[str, object]:
+    """One object of the list that `enumerate --json` prints."""
+    return {
+        "function": population.function,
+        "gc": population.gc,
+        "circuits": population.circuits,
+        "qc_min": population.qc_min,
+        "qc_max": population.qc_max,
+        "best": None if population.best is None else str(population.best),
+        "complete": population.complete,
+        "stored": population.stored,
+        "filtered": population.filtered,
+        "histogram": population.histogram,
+        "seconds": round(population.seconds, 3),
+    }
+
+
+def cost_range(population: Population) -> str:
+    """`19-67`."""
+    return f"{population.qc_min}-{population.qc_max}" if population.circuits else ""
+
+
+def print_populations(populations: Sequence[Population], *, with_names: bool = False) -> None:
+    """A table like the paper's."""
+    headers = ["function", "gc", "qc", "circuits", "stored", "search", "seconds", "a cheapest circuit"]
+    rows = (
+        [
+            p.function,
+            p.gc,
+            cost_range(p),
+            p.circuits,
+            p.stored,
+            "complete" if p.complete else "stopped",
+            f"{p.seconds:.1f}",
+            p.best,
+        ]
+        for p in populations
+    )
+    skipped = 0 if with_names else 1
+    print_table(headers[skipped:], (row[skipped:] for row in rows))

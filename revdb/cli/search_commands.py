@@ -1,0 +1,248 @@
+"""The commands that search: build, synth, enumerate, batch and census."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from revdb.circuit_files import write_circuit
+from revdb.cli import options as o
+from revdb.cli import results
+from revdb.cli.output import counted, print_json, print_table, say, visible
+from revdb.model.function import Function
+
+
+def build(
+    ctx: typer.Context,
+    depth: Annotated[int, typer.Option("--depth", min=0, help="The greatest gate count or cost.")],
+    lines: Annotated[int, typer.Option("--lines", min=3, max=4)] = 4,
+    minimize: o.Minimize = "gc",
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Build layers ahead of time. Searches build what they lack anyway.
+
+    Example: revdb build --depth 7
+    """
+    database = o.open_database(ctx, db, threads, max_memory)
+    database.build(depth, lines=lines, minimize=minimize, time_limit=time_limit)
+    from revdb.jobs.housekeeping import layer_facts
+    from revdb.paths import cache_path
+    from revdb.resources import format_size
+
+    built = [
+        layer
+        for layer in layer_facts(cache_path())
+        if (layer["lines"], layer["objective"]) == (lines, minimize)
+    ]
+    print_table(
+        [minimize, "T4 gates", "classes", "size"],
+        (
+            [x["cost"], None if minimize == "gc" else x["t4_gates"], x["classes"], format_size(x["bytes"])]
+            for x in built
+        ),
+    )
+
+
+def synth(
+    ctx: typer.Context,
+    function: o.FunctionArgument,
+    minimize: o.Minimize = "qc",
+    free_outputs: o.FreeOutputs = False,
+    name: o.Name = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="Also write a .real, .tfc, .qasm, .qasm3, .tex or .svg file."),
+    ] = None,
+    as_json: o.Json = False,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Find a cheapest circuit of any length, prove it, and store it.
+
+    Example: revdb synth PRESENT --minimize qc_plain --free-outputs
+    """
+    if output:
+        from revdb.loaders.writers import format_for
+
+        format_for(output)
+    database = o.open_database(ctx, db, threads, max_memory)
+    found = database.synth(
+        function, minimize=minimize, free_outputs=free_outputs, name=name, time_limit=time_limit
+    )
+    if as_json:
+        print_json(results.synthesis_json(found))
+    else:
+        print(
+            f"{visible(found.function)} {Function(found.vector)}\n{found.circuit if found.circuit.gc else '(no gates)'}\n"
+        )
+        results.print_circuit(found.circuit)
+        verdict = (
+            "proven minimal" if found.proven else f"the best so far; the lower bound is {found.lower_bound}"
+        )
+        print(f"{minimize} {getattr(found.circuit, minimize)} is {verdict}. Stored as circuit {found.id}.")
+    if output:
+        write_circuit(found.circuit, output, title=found.function)
+    results.finish(found.proven)
+
+
+def _check_request(gates: int | None, extra: int, count_only: bool, max_qc: int | None, keep: str) -> None:
+    o.at_most_one(gates=gates, extra=extra or None)
+    o.at_most_one(count_only=count_only, max_qc=max_qc)
+    o.at_most_one(count_only=count_only, keep=keep == "best")
+
+
+def enumerate_(
+    ctx: typer.Context,
+    function: o.FunctionArgument,
+    gates: o.Gates = None,
+    extra: o.Extra = 0,
+    count_only: o.CountOnly = False,
+    max_qc: o.MaxQc = None,
+    keep: o.Keep = "all",
+    name: o.Name = None,
+    as_json: o.Json = False,
+    scheduler: o.Scheduler = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Find and store every circuit of the least gate count, or of more gates.
+
+    Example: revdb enumerate hwb4 --extra 2
+    """
+    _check_request(gates, extra, count_only, max_qc, keep)
+    populations = o.open_database(ctx, db, threads, max_memory).enumerate(
+        function,
+        gates=gates,
+        extra=extra,
+        count_only=count_only,
+        max_qc=max_qc,
+        keep=keep,
+        name=name,
+        time_limit=time_limit,
+        scheduler=scheduler,
+    )
+    if as_json:
+        print_json([results.population_json(population) for population in populations])
+    else:
+        print(visible(populations[0].function))
+        results.print_populations(populations)
+    results.finish(populations[-1].complete)
+
+
+def batch(
+    ctx: typer.Context,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="Functions, one a line or as CSV with names.")
+    ] = None,
+    random: Annotated[
+        int | None,
+        typer.Option("--random", min=1, max=10**7, help="Sample this many 4-bit functions instead."),
+    ] = None,
+    seed: Annotated[int, typer.Option("--seed", help="The seed of --random.")] = 0,
+    listing: Annotated[
+        bool, typer.Option("--enumerate", help="Run enumerate on each, not synth. Its options imply this.")
+    ] = False,
+    minimize: o.Minimize = "qc",
+    free_outputs: o.FreeOutputs = False,
+    gates: o.Gates = None,
+    extra: o.Extra = 0,
+    count_only: o.CountOnly = False,
+    max_qc: o.MaxQc = None,
+    keep: o.Keep = "all",
+    as_json: o.Json = False,
+    scheduler: o.Scheduler = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Run synth or enumerate on many functions. Run again, it does only what is missing.
+
+    Example: revdb batch sboxes.csv --free-outputs
+    """
+    if (file is None) == (random is None):
+        raise typer.BadParameter("give either FILE or --random N")
+    _check_request(gates, extra, count_only, max_qc, keep)
+    listing = listing or count_only or extra > 0 or keep == "best" or gates is not None or max_qc is not None
+    o.at_most_one(enumerate=listing, free_outputs=free_outputs)
+    o.at_most_one(enumerate=listing, minimize=minimize != "qc")
+    database, functions = (
+        o.open_database(ctx, db, threads, max_memory),
+        file or Function.sample(random or 0, seed),
+    )
+    if listing:
+        done = database.batch_enumerate(
+            functions,
+            gates=gates,
+            extra=extra,
+            count_only=count_only,
+            max_qc=max_qc,
+            keep=keep,
+            time_limit=time_limit,
+            scheduler=scheduler,
+        )
+    else:
+        done = database.batch_synth(
+            functions,
+            minimize=minimize,
+            free_outputs=free_outputs,
+            time_limit=time_limit,
+            scheduler=scheduler,
+        )
+    objects = [*map(results.synthesis_json, done.syntheses), *map(results.population_json, done.populations)]
+    if as_json:
+        print_json(objects)
+    elif listing:
+        results.print_populations(done.populations, with_names=True)
+    else:
+        columns = [
+            "function",
+            "gc",
+            "qc",
+            "qc_plain",
+            "proven",
+            "lower_bound",
+            *["output_lines"] * free_outputs,
+            "circuit",
+        ]
+        print_table(columns, ([row[column] for column in columns] for row in objects))
+    answered = counted(len({row["function"] for row in objects}), "function")
+    stopped = "" if done.complete else "; a limit stopped the batch, so run it again to go on"
+    say(
+        f"{answered}, {counted(done.searched, 'class', 'classes')} searched, {counted(len(done.errors), 'bad row')}{stopped}"
+    )
+    results.finish(done.complete, done.errors)
+
+
+def census(
+    ctx: typer.Context,
+    lines: Annotated[int, typer.Option("--lines", help="Only 3 is within reach.")] = 3,
+    as_json: o.Json = False,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Store all 40,320 three-line functions with all their optimal circuits.
+
+    Example: revdb census --lines 3
+    """
+    found = o.open_database(ctx, db, threads, max_memory).census(lines=lines)
+    if as_json:
+        print_json(asdict(found))
+        return
+    rows = [
+        ("gc", found.gc_optimal_circuits, found.most_gc_optimal),
+        ("qc", found.qc_optimal_circuits, found.most_qc_optimal),
+    ]
+    print_table(["optimal by", "circuits", "most for one function"], rows)
+    print(
+        f"\nFor {found.cheapest_is_longer:,} of {found.functions:,} functions, every cheapest circuit is longer than the shortest."
+    )

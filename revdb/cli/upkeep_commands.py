@@ -1,0 +1,139 @@
+"""The commands that look after the database and the cache: functions, info, check, remove and clear-cache."""
+
+from itertools import groupby
+from typing import Annotated
+
+import typer
+
+from revdb.cli import options as o
+from revdb.cli.output import print_json, print_table, say, visible
+from revdb.errors import RevdbError
+from revdb.resources import format_size
+
+
+def functions(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> None:
+    """List the catalogue and the functions you have named. A census's are in SQL alone.
+
+    Example: revdb functions
+    """
+    from revdb.jobs.housekeeping import listed_functions
+
+    rows = listed_functions(o.open_workspace(ctx, db))
+    if as_json:
+        print_json(rows)
+    else:
+        print_table(list(rows[0]), (list(row.values()) for row in rows))
+
+
+def info(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> None:
+    """Show the paths, the layers that are built, sizes and row counts.
+
+    Example: revdb info
+    """
+    facts = o.open_database(ctx, db).info()
+    if as_json:
+        return print_json(facts)
+    state = (
+        "not created yet"
+        if facts["bytes"] is None
+        else f"{format_size(facts['bytes'])}, format {facts['format']}"
+    )
+    print(f"database  {visible(facts['database'])} ({state})")
+    print(
+        f"cache     {visible(facts['cache'])} ({format_size(sum(layer['bytes'] for layer in facts['layers']))} of layers)"
+    )
+    if facts["rows"]:
+        print()
+        print_table(["table", "rows"], facts["rows"].items())
+    rows = []
+    for kind, group in groupby(
+        facts["layers"], key=lambda layer: (layer["lines"], layer["objective"], layer["t4_gates"])
+    ):
+        layers = list(group)
+        sizes = [sum(layer[name] for layer in layers) for name in ("classes", "bytes")]
+        rows.append(
+            [
+                *kind[:2],
+                None if kind[1] == "gc" else kind[2],
+                layers[-1]["cost"],
+                sizes[0],
+                format_size(sizes[1]),
+            ]
+        )
+    if rows:
+        print()
+        print_table(["lines", "layers by", "T4 gates", "up to", "classes", "size"], rows)
+
+
+def check(
+    ctx: typer.Context,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Remove damaged layer files; they are built again when needed.")
+    ] = False,
+    as_json: o.Json = False,
+    threads: o.Threads = None,
+    max_memory: o.MaxMemory = None,
+    db: o.Db = None,
+) -> None:
+    """Verify the layers, simulate and cost every stored circuit again, and compare runs with their rows.
+
+    Example: revdb check
+    """
+    faults = o.open_database(ctx, db, threads, max_memory).check(repair=repair)
+    if as_json:
+        print_json(faults)
+    else:
+        print("\n".join(map(visible, faults)) or "No faults found.")
+    if faults:
+        raise typer.Exit(o.EXIT_ERROR)
+
+
+def _confirmed(yes: bool, dry_run: bool) -> bool:
+    if dry_run or yes:
+        return not dry_run
+    try:
+        return typer.confirm("Go on?", err=True, abort=True)
+    except typer.Abort:
+        raise RevdbError("nothing was removed; --yes removes without asking") from None
+
+
+def remove(
+    ctx: typer.Context,
+    function: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="A function, with its circuits, runs and minima.")
+    ] = None,
+    run: Annotated[
+        int | None,
+        typer.Option("--run", metavar="ID", help="A run, with the circuits that no other run needs."),
+    ] = None,
+    yes: o.Yes = False,
+    dry_run: o.DryRun = False,
+    db: o.Db = None,
+) -> None:
+    """Remove a function or a run, after saying what goes.
+
+    Example: revdb remove hwb4
+    """
+    if (function is None) == (run is None):
+        raise typer.BadParameter("give either NAME or --run ID")
+    database = o.open_database(ctx, db)
+    going = database.remove(function, run=run, dry_run=True)
+    print_table(["table", "rows to remove"], going.items())
+    if any(going.values()) and _confirmed(yes, dry_run):
+        database.remove(function, run=run)
+        say("Removed.")
+
+
+def clear_cache(ctx: typer.Context, yes: o.Yes = False, dry_run: o.DryRun = False, db: o.Db = None) -> None:
+    """Remove the layers and compiled kernels, after saying what goes. The database is not touched.
+
+    Example: revdb clear-cache
+    """
+    database = o.open_database(ctx, db)
+    going = database.clear_cache(dry_run=True)
+    if not going:
+        return say("The cache is empty.")
+    print_table(["folder to remove", "size"], ([folder, format_size(size)] for folder, size in going.items()))
+    if _confirmed(yes, dry_run):
+        database.clear_cache()
+        say("Removed.")

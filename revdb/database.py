@@ -1,0 +1,318 @@
+"""`Database`, the public entry to everything revdb does. The command line mirrors it.
+
+Methods import their jobs when called, since numba alone takes longer to import than a query to run.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from revdb.errors import RevdbError
+from revdb.jobs.workspace import Workspace
+from revdb.paths import cache_path, database_path
+from revdb.progress import Reporter
+from revdb.resources import parse_size
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+    from revdb.jobs.batch import Functions
+    from revdb.jobs.resolve import FunctionLike
+    from revdb.model.circuit import Circuit
+    from revdb.model.library import Objective
+    from revdb.results import BatchResult, Census, LoadResult, OptimizeResult, Population, Synthesis
+
+StrPath = str | os.PathLike[str]
+
+
+class Database:
+    """A revdb database and the layer cache beside it.
+
+    The file is created by the first method that stores something, and is locked only while it is read or
+    written. Mirrors stay in memory between calls, until `close`. Use an instance from one thread at a time.
+
+    `path` defaults to `REVDB_DB`, then `revdb.duckdb`; `cache` to `REVDB_CACHE`, then the platform's cache
+    folder; `threads` to all cores; `max_memory` (bytes, or text like `8GB`) to 80% of what is free.
+    """
+
+    def __init__(
+        self,
+        path: StrPath | None = None,
+        *,
+        cache: StrPath | None = None,
+        threads: int | None = None,
+        max_memory: int | str | None = None,
+        reporter: Reporter | None = None,
+    ) -> None:
+        if threads is not None and not 1 <= threads <= 4096:
+            raise RevdbError(f"the number of threads must be from 1 to 4096, not {threads}")
+        memory = None if max_memory is None else parse_size(max_memory)
+        self._workspace = Workspace(
+            database_path(path), cache_path(cache), threads, memory, reporter or Reporter()
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Database({str(self.path)!r})"
+
+    @property
+    def path(self) -> Path:
+        """The database file."""
+        return self._workspace.path
+
+    def close(self) -> None:
+        """Free the mirrors and threads. The instance can still be used."""
+        self._workspace.close()
+
+    def build(
+        self, depth: int, *, lines: int = 4, minimize: Objective = "gc", time_limit: float | None = None
+    ) -> None:
+        """Build the layers up to `depth` ahead of time. Searches build what they lack anyway."""
+        from revdb.jobs.build import build
+
+        with self._workspace.searching(time_limit):
+            build(self._workspace, lines, minimize, depth)
+
+    def synth(
+        self,
+        function: FunctionLike,
+        *,
+        minimize: Objective = "qc",
+        free_outputs: bool = False,
+        name: str | None = None,
+        time_limit: float | None = None,
+    ) -> Synthesis:
+        """Find and store a cheapest circuit. At a limit it is the best so far, and `proven` is false."""
+        from revdb.jobs.resolve import resolve
+        from revdb.model.library import check_objective
+
+        objective, target = check_objective(minimize), resolve(self._workspace, function, name)
+        from revdb.jobs.searcher import searcher
+        from revdb.jobs.synth import Synthesizer
+
+        with searcher(self._workspace, None, time_limit) as local:
+            synthesizer = Synthesizer(self._workspace, local, objective, free_outputs, time_limit)
+            synthesizer.run([target])
+        return synthesizer.results[target.name]
+
+    def enumerate(
+        self,
+        function: FunctionLike,
+        *,
+        gates: int | None = None,
+        extra: int = 0,
+        count_only: bool = False,
+        max_qc: int | None = None,
+        keep: Literal["all", "best"] = "all",
+        name: str | None = None,
+        time_limit: float | None = None,
+        scheduler: str | None = None,
+    ) -> list[Population]:
+        """Find and store every circuit of `gates` gates, or of the least gate count and `extra` more.
+
+        `count_only` stores only the figures; `max_qc` and `keep="best"` only the cheap end. At the time
+        limit the last population is incomplete. `scheduler` is the address of a Dask scheduler.
+        """
+        from revdb.jobs.resolve import resolve
+
+        target = resolve(self._workspace, function, name)
+        from revdb.jobs.enumerate import Enumeration, Request
+        from revdb.jobs.searcher import searcher
+
+        request = Request(gates, extra, count_only, max_qc, keep, time_limit)
+        with searcher(self._workspace, scheduler, time_limit) as chosen:
+            return Enumeration(self._workspace, chosen, [target], request).run()
+
+    def batch_synth(
+        self,
+        functions: Functions,
+        *,
+        minimize: Objective = "qc",
+        free_outputs: bool = False,
+        time_limit: float | None = None,
+        scheduler: str | None = None,
+    ) -> BatchResult:
+        """`synth` for a list file, a mapping from names, or any iterable of functions."""
+        from revdb.jobs.batch import Batch
+        from revdb.jobs.searcher import searcher
+        from revdb.model.library import check_objective
+
+        objective, batch = check_objective(minimize), Batch(self._workspace, functions)
+        with searcher(self._workspace, scheduler, time_limit) as chosen:
+            return batch.synth(chosen, objective, free_outputs, time_limit)
+
+    def batch_enumerate(
+        self,
+        functions: Functions,
+        *,
+        gates: int | None = None,
+        extra: int = 0,
+        count_only: bool = False,
+        max_qc: int | None = None,
+        keep: Literal["all", "best"] = "all",
+        time_limit: float | None = None,
+        scheduler: str | None = None,
+    ) -> BatchResult:
+        """`enumerate` for a list file, a mapping from names, or any iterable of functions."""
+        from revdb.jobs.batch import Batch
+        from revdb.jobs.enumerate import Request
+        from revdb.jobs.searcher import searcher
+
+        request, batch = (
+            Request(gates, extra, count_only, max_qc, keep, time_limit),
+            Batch(self._workspace, functions),
+        )
+        with searcher(self._workspace, scheduler, time_limit) as chosen:
+            return batch.enumerate(chosen, request)
+
+    def reproduce(
+        self,
+        names: Sequence[str] = (),
+        *,
+        max_gates: int | None = None,
+        store: bool = False,
+        least_cost: bool = False,
+        time_limit: float | None = None,
+    ) -> BatchResult:
+        """Compute the populations of the paper's tables or, with `least_cost`, its functions' least qc."""
+        from revdb.jobs.reproduce import reproduce
+
+        with self._workspace.searching(time_limit):
+            return reproduce(
+                self._workspace,
+                [names] if isinstance(names, str) else names,
+                max_gates,
+                store,
+                least_cost,
+                time_limit,
+            )
+
+    def census(self, *, lines: int = 3) -> Census:
+        """Store every three-line function with all its circuits of least gc and of least qc."""
+        if lines != 3:
+            raise RevdbError(
+                f"a census covers 3 lines, not {lines}: four lines have 20,922,789,888,000 functions"
+            )
+        from revdb.jobs.census import census
+
+        return self._workspace.engine.healing(lambda: census(self._workspace))
+
+    def load(self, *paths: StrPath) -> LoadResult:
+        """Store the circuits and functions in files, folders and zip archives. Bad files are in `errors`."""
+        from revdb.jobs.load import load
+
+        return load(self._workspace, map(Path, paths))
+
+    def optimize(
+        self,
+        path: StrPath,
+        output: StrPath | None = None,
+        *,
+        minimize: Objective = "qc",
+        merge_large: bool = False,
+        overwrite: bool = False,
+        time_limit: float | None = None,
+    ) -> OptimizeResult:
+        """Make a circuit file, or each in a folder, cheaper; store both circuits and write to `output`.
+
+        `merge_large` also merges gates too large for a window. An input file is replaced only with `overwrite`. In a folder, bad files are in `errors`.
+        """
+        from revdb.jobs.optimize import optimize
+        from revdb.model.library import check_objective
+
+        with self._workspace.searching(time_limit):
+            return optimize(
+                self._workspace,
+                Path(path),
+                None if output is None else Path(output),
+                check_objective(minimize),
+                merge_large,
+                overwrite,
+            )
+
+    def circuit(self, id: int) -> Circuit:
+        """The stored circuit with this id."""
+        from revdb.jobs.export import fetch
+
+        return fetch(self._workspace, int(id))[0]
+
+    def export(
+        self, sql: str, folder: StrPath, *, format: str = "real", parameters: Mapping[str, Any] | None = None
+    ) -> list[Path]:
+        """Write each circuit whose `id` the query returns to a file in `folder`."""
+        from revdb.jobs.export import export_query
+
+        return export_query(self._workspace, sql, parameters or {}, Path(folder), format)
+
+    def query(self, sql: str, parameters: Mapping[str, Any] | None = None) -> DuckDBPyRelation:
+        """The rows of a read-only query with `$name` parameters. They are a copy, which holds no lock."""
+        from revdb.store.query import snapshot
+
+        workspace = self._workspace
+        return snapshot(workspace.file, workspace.cache, sql, parameters or {}, **workspace.sql_settings)
+
+    def saved_query(self, name: str, parameters: Mapping[str, Any] | None = None) -> DuckDBPyRelation:
+        """The rows of a saved query."""
+        from revdb.jobs.saved import prepared
+
+        return self.query(*prepared(self._workspace, name, parameters or {}))
+
+    @contextmanager
+    def connect(self, *, write: bool = False) -> Iterator[DuckDBPyConnection]:
+        """A DuckDB connection with the layers attached, for lazy or large queries. Writers wait meanwhile."""
+        from revdb.store.query import opened
+
+        workspace = self._workspace
+        with opened(
+            workspace.file, workspace.cache, layers=True, write=write, **workspace.sql_settings
+        ) as connection:
+            yield connection
+
+    def report(self, function: FunctionLike, output: StrPath) -> None:
+        """Write a self-contained HTML page of what is stored about a function. Needs the extra `plot`."""
+        from revdb.jobs.report import report
+
+        report(self._workspace, function, Path(output))
+
+    def plot(
+        self, function: FunctionLike, output: StrPath, *, chart: Literal["all", "costs", "front"] = "all"
+    ) -> None:
+        """Write the report's charts as PNG, SVG or PDF. Needs the extra `plot`."""
+        from revdb.jobs.report import plot
+
+        plot(self._workspace, function, Path(output), chart)
+
+    def check(self, *, repair: bool = False) -> list[str]:
+        """Verify the layers and the database; returns the faults. `repair` removes damaged layer files."""
+        from revdb.jobs.check import check
+
+        return check(self._workspace, repair)
+
+    def info(self) -> dict[str, Any]:
+        """Paths, sizes, row counts and the layers that are built."""
+        from revdb.jobs.housekeeping import info
+
+        return info(self._workspace)
+
+    def remove(
+        self, function: str | None = None, *, run: int | None = None, dry_run: bool = False
+    ) -> dict[str, int]:
+        """Remove a function or a run with what only it needs. Returns the rows that go, by table."""
+        from revdb.jobs.housekeeping import remove
+
+        return remove(self._workspace, function, run, dry_run)
+
+    def clear_cache(self, *, dry_run: bool = False) -> dict[Path, int]:
+        """Remove the layers and compiled kernels. Returns the folders that go, with their bytes."""
+        from revdb.jobs.housekeeping import clear_cache
+
+        return clear_cache(self._workspace, dry_run)

@@ -1,0 +1,35 @@
+"""Storing every three-line function with all its optimal circuits: the paper's Section IV."""
+
+import time
+
+import numpy as np
+
+from revdb.jobs.workspace import Workspace
+from revdb.results import Census
+from revdb.search.arrays import narrow
+from revdb.search.census import optimal_circuits
+from revdb.search.packed import measured
+from revdb.store import census as store
+from revdb.store.circuits import PACKED_MEASURES
+
+
+def census(workspace: Workspace) -> Census:
+    """Compute the census and store what is missing of it, in one transaction."""
+    workspace.file.prepare()
+    started, parts = time.time(), []
+    for objective in ("gc", "qc"):
+        for gates, keys, packed, costs in optimal_circuits(workspace.engine, objective):
+            measures, right = measured(packed, gates, keys)
+            if not right.all() or (measures[objective] != costs).any():
+                raise AssertionError(f"a {objective}-optimal circuit of {gates} gates fails its check")
+            columns = {"key": narrow(keys, 3), "by_qc": np.full(len(keys), objective == "qc")}
+            parts.append(
+                columns
+                | {name: measures[name] for name in PACKED_MEASURES}
+                | {"head": packed[0], "tail": packed[1]}
+            )
+    with workspace.file.write(workspace.sql_memory) as connection:
+        figures = store.save(
+            connection, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}, started
+        )
+    return Census(**figures)

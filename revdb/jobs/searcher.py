@@ -1,0 +1,75 @@
+"""Where searches run. Jobs ask a `Searcher`, so that this machine and a cluster are interchangeable."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, Protocol
+
+from revdb.jobs.workspace import Workspace
+from revdb.kernels.jit import U64
+from revdb.model.function import Function
+from revdb.model.library import Objective, nct_library
+from revdb.search.engine import Engine
+from revdb.search.population import Counted, PopulationSearch
+from revdb.search.synthesis import Cheapest, cheapest
+
+
+class Question(NamedTuple):
+    """A request for a cheapest circuit."""
+
+    function: Function
+    objective: Objective
+    free_outputs: bool = False
+    lower_bound: int = 0
+
+
+class Enumerator(Protocol):
+    """The two passes over a population: see `PopulationSearch`."""
+
+    def count(self) -> Iterator[tuple[Counted, float]]: ...
+
+    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]: ...
+
+
+class Searcher(Protocol):
+    """Answers questions in any order, and starts enumerations."""
+
+    def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]: ...
+
+    def population(self, function: Function, gates: int) -> Enumerator: ...
+
+
+def answer(engine: Engine, question: Question) -> Cheapest:
+    """Search for one cheapest circuit."""
+    function, objective, free_outputs, lower_bound = question
+    library = nct_library(function.lines, objective)
+    return engine.healing(
+        lambda: cheapest(engine, library, function, free_outputs=free_outputs, lower_bound=lower_bound)
+    )
+
+
+class LocalSearcher:
+    """Searches on this machine's threads."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]:
+        """Each question with its answer."""
+        return ((question, answer(self._engine, question)) for question in questions)
+
+    def population(self, function: Function, gates: int) -> Enumerator:
+        """The search for one population."""
+        return PopulationSearch(self._engine, function, gates)
+
+
+@contextmanager
+def searcher(workspace: Workspace, scheduler: str | None, time_limit: float | None) -> Iterator[Searcher]:
+    """This machine, or the Dask cluster at the address `scheduler`, under one time limit."""
+    with workspace.searching(time_limit):
+        if scheduler is None:
+            yield LocalSearcher(workspace.engine)
+        else:
+            from revdb.jobs.cluster import cluster_searcher
+
+            with cluster_searcher(scheduler, workspace.engine) as cluster:
+                yield cluster

@@ -1,0 +1,1 @@
+"""Charts and the HTML report, drawn from what the database holds about one function."""

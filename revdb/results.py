@@ -1,0 +1,113 @@
+"""What the methods of `Database` return."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from revdb.errors import FileFormatError
+from revdb.model.circuit import Circuit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    """A stored circuit for a function. If `proven`, no circuit of any length costs less."""
+
+    id: int
+    function: str
+    vector: tuple[int, ...]
+    minimize: str
+    circuit: Circuit
+    proven: bool
+    lower_bound: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Population:
+    """A function's circuits of `gc` gates. Unless `complete`, the figures cover only those found."""
+
+    function: str
+    gc: int
+    histogram: dict[int, int]  # circuits by quantum cost
+    best: Circuit | None
+    complete: bool
+    stored: int  # how many of them this run made sure are rows of `circuits`
+    filtered: bool
+    seconds: float
+
+    @property
+    def circuits(self) -> int:
+        """The number of circuits."""
+        return sum(self.histogram.values())
+
+    @property
+    def qc_min(self) -> int | None:
+        """The least quantum cost."""
+        return min(self.histogram, default=None)
+
+    @property
+    def qc_max(self) -> int | None:
+        """The greatest quantum cost."""
+        return max(self.histogram, default=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loaded:
+    """One file that was read. `id` is None for a function's table; `new` is False if it was there already."""
+
+    file: str
+    function: str | None
+    id: int | None
+    new: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadResult:
+    """The files that loaded, and an error for each that did not."""
+
+    loaded: list[Loaded]
+    errors: list[FileFormatError]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimization:
+    """One optimised circuit. `checked` says how it was compared with the input."""
+
+    file: str
+    output: Path | None
+    before: Circuit
+    after: Circuit
+    before_id: int
+    after_id: int
+    checked: str
+    proven: bool  # no circuit on these lines costs less
+    complete: bool  # no limit stopped the rewriting
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptimizeResult:
+    """The circuits that were optimised, and an error for each file that could not be."""
+
+    optimized: list[Optimization]
+    errors: list[FileFormatError]
+
+
+@dataclass(kw_only=True)
+class BatchResult:
+    """The answers of a batch in the order of its rows, and an error for each bad row."""
+
+    syntheses: list[Synthesis] = field(default_factory=list)
+    populations: list[Population] = field(default_factory=list)
+    errors: list[FileFormatError] = field(default_factory=list)
+    searched: int = 0  # classes that needed a search; the other rows were answered from them or the database
+    complete: bool = True  # no limit stopped it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Census:
+    """The three-line functions and their optimal circuits, by gate count and by quantum cost."""
+
+    functions: int
+    gc_optimal_circuits: int
+    most_gc_optimal: int  # for one function
+    qc_optimal_circuits: int
+    most_qc_optimal: int
+    cheapest_is_longer: int  # functions whose every cheapest circuit is longer than the shortest

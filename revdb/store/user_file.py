@@ -1,0 +1,167 @@
+"""Opening the user's database: for as short a time as possible, since a writer locks everyone else out."""
+
+import math
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from revdb.atomic import sweep, temporary_name
+from revdb.errors import RevdbError
+from revdb.progress import Reporter
+from revdb.store.migrations import current_format, migrate, stored_format
+from revdb.store.sql import PORTABLE, Connection, connect, first_line, literal
+
+_LOCK_SECONDS = 60.0
+_QUIET_SECONDS = 0.5  # a shorter wait is not worth a notice
+_POLL_SECONDS = 0.02
+_TURN_SECONDS = 0.06  # a writer leaves the file alone this long between batches, so that readers get in
+_WRITER_MEMORY = "300MB"
+
+
+def _patience() -> float:
+    text = os.environ.get("REVDB_LOCK_WAIT") or _LOCK_SECONDS
+    with suppress(ValueError):
+        if not math.isnan(seconds := float(text)):
+            return seconds
+    raise RevdbError(f"REVDB_LOCK_WAIT is {text!r}; it must be a number of seconds")
+
+
+def spill_folder() -> Path:
+    """A name for the folder where DuckDB puts what does not fit in memory."""
+    return temporary_name(Path(tempfile.gettempdir()) / "revdb-spill")
+
+
+class UserFile:
+    """The database file at `path`. It is attached under the name `revdb`, whatever the file is called."""
+
+    def __init__(self, path: Path, reporter: Reporter) -> None:
+        self.path, self._reporter = path, reporter
+        self._checked = False
+        self._released = 0.0
+
+    def exists(self) -> bool:
+        """Whether there is anything at the path."""
+        return self.path.exists()
+
+    def missing(self) -> RevdbError:
+        """The error for a database that is not there."""
+        return RevdbError(
+            f"there is no database at {self.path}; check --db, or make one with synth, enumerate or load"
+        )
+
+    def _attach(self, connection: Connection, options: str) -> None:
+        started, told = time.monotonic(), False
+        while True:
+            try:
+                connection.execute(f"ATTACH {literal(self.path)} AS revdb (TYPE duckdb{options}); USE revdb")
+                return
+            except duckdb.Error as error:
+                cause = first_line(error)
+            if not any(
+                sign in cause for sign in ("Could not set lock", "already attached", "another process")
+            ):
+                raise RevdbError(f"cannot open {self.path} as a revdb database: {cause}")
+            waited = time.monotonic() - started
+            if waited >= _patience():
+                raise RevdbError(
+                    f"{self.path} is still in use after {waited:.0f} s (REVDB_LOCK_WAIT sets the wait): {cause}"
+                )
+            if waited > _QUIET_SECONDS and not told:
+                self._reporter.notice(f"Waiting for {self.path}, which another process is using")
+                told = True
+            time.sleep(_POLL_SECONDS)
+
+    @contextmanager
+    def _opened(self, options: str, **settings: str | int) -> Iterator[Connection]:
+        with connect(temp_directory=str(spill_folder()), **settings) as connection:
+            self._attach(connection, options)
+            yield connection
+
+    def _create(self) -> None:
+        """Make the database under another name, so that the path never holds half of one."""
+        path = self.path.resolve()
+        if not path.parent.is_dir():
+            raise RevdbError(f"cannot create {self.path}: the folder {path.parent} does not exist")
+        temporary = temporary_name(path)
+        try:
+            with connect() as connection:
+                connection.execute(
+                    f"ATTACH {literal(temporary)} AS revdb (TYPE duckdb, {PORTABLE}); USE revdb"
+                )
+                migrate(connection, 0)
+                connection.execute("CHECKPOINT revdb")
+            try:
+                os.link(temporary, path)  # unlike a rename, it never replaces what another process just made
+            except OSError:
+                if not path.exists():
+                    temporary.rename(path)
+        except (duckdb.Error, OSError) as error:
+            raise RevdbError(f"cannot create {self.path}: {first_line(error)}") from None
+        finally:
+            for leftover in (temporary, Path(f"{temporary}.wal")):
+                with suppress(OSError):
+                    leftover.unlink()
+
+    def prepare(self) -> None:
+        """Create the database if need be, and make sure that it is revdb's and can be written."""
+        if not self.exists():
+            self._create()
+            self._checked = False
+        if not self._checked:
+            with self.read():  # a file that is refused is never opened for writing
+                pass
+            if not os.access(self.path, os.W_OK):
+                raise RevdbError(f"cannot write to {self.path}: permission denied")
+            sweep(self.path.resolve().parent)
+            sweep(Path(tempfile.gettempdir()))
+            self._checked = True
+
+    @contextmanager
+    def read(self, **settings: str | int) -> Iterator[Connection]:
+        """A read-only connection. A database of an older format is migrated first."""
+        if not self.exists():
+            raise self.missing()
+        with self._opened(", READ_ONLY", **settings) as connection:
+            if stored_format(connection, self.path) == current_format():
+                yield connection
+                return
+        with self._errors(), self._opened("") as connection:
+            self._reporter.notice(f"Upgrading {self.path} to format {current_format()}")
+            migrate(connection, stored_format(connection, self.path))
+        with self._opened(", READ_ONLY", **settings) as connection:
+            yield connection
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (duckdb.OperationalError, duckdb.FatalException) as error:
+            raise RevdbError(
+                f"cannot write to {self.path}; what it held is unchanged: {first_line(error)}"
+            ) from None
+
+    @contextmanager
+    def writable(self, **settings: str | int) -> Iterator[Connection]:
+        """A connection that may write, outside any transaction."""
+        self.prepare()
+        with self._opened("", **settings) as connection:
+            stored_format(connection, self.path)
+            yield connection
+
+    @contextmanager
+    def write(self, memory: str = _WRITER_MEMORY) -> Iterator[Connection]:
+        """One transaction: all of it is stored, or none."""
+        with self._errors(), self.writable(memory_limit=memory) as connection:
+            connection.execute("BEGIN")
+            yield connection
+            connection.execute("COMMIT")
+        self._released = time.monotonic()
+
+    def let_readers_in(self) -> None:
+        """Call between the transactions of a long series."""
+        time.sleep(max(self._released + _TURN_SECONDS - time.monotonic(), 0))
