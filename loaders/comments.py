@@ -60,12 +60,8 @@ def portable_names(wires: Sequence[Wire]) -> list[str]:
 def heading(circuit: Circuit, title: str, written: Sequence[Wire]) -> list[str]:
     """The comments that open a file whose directives, read alone, give the wires `written`."""
     comments = [f"{_TITLE} {printable(title)}"] if title else []
-    comments.append(
-        f"# Used Library: {circuit.library} (gates: {circuit.gc}, quantum costs: {circuit.qc_plain})"
-    )
+    comments.append(f"# Used Library: {circuit.library} (gates: {circuit.gc}, quantum costs: {circuit.qc_plain})")
     for wire, seen in zip(circuit.wires, written, strict=True):
-        if lost := {
-            key: getattr(wire, key) for key in _TEXT_FIELDS if getattr(wire, key) != getattr(seen, key)
-        }:
+        if lost := {key: getattr(wire, key) for key in _TEXT_FIELDS if getattr(wire, key) != getattr(seen, key)}:
             comments.append(f"{NOTE} line {seen.name} {json.dumps(lost)}")
     return comments

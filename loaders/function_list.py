@@ -112,9 +112,7 @@ def _unmarked(cell: str) -> str:
 def _merged(cells: list[str]) -> list[str]:
     """The cells that are not empty, with each unquoted vector as one."""
     merged = []
-    for are_values, group in groupby(
-        map(_unmarked, filter(None, cells)), lambda c: bool(_ONE_VALUE.fullmatch(c))
-    ):
+    for are_values, group in groupby(map(_unmarked, filter(None, cells)), lambda c: bool(_ONE_VALUE.fullmatch(c))):
         run = list(group)
         if are_values and len(run) in (9, 17) and run[0].isalpha() and run[1].isdigit():
             merged.append(run.pop(0))  # a name such as `f`, which is also a hex digit
@@ -135,9 +133,7 @@ def _find_header(table: list[list[str]]) -> tuple[int, _Header | None]:
         below = next(iter(table[position + 1 :]), [])
         if len(numbered) in (8, 16) and _is_valid(",".join(below[numbered[0] : numbered[-1] + 1])):
             spec = range(numbered[0], numbered[-1] + 1)
-        elif known < min(2, sum(map(bool, cells))) and not (
-            spec and _is_valid("".join(below[spec.start :][:1]))
-        ):
+        elif known < min(2, sum(map(bool, cells))) and not (spec and _is_valid("".join(below[spec.start :][:1]))):
             continue
         others = [i for i in range(len(words)) if i not in (spec or ())]
         named = [i for heading in _NAME_HEADINGS for i in others if words[i] == heading]
@@ -152,9 +148,7 @@ def _under_header(cells: list[str], header: _Header, columns: range) -> tuple[st
     stop = columns.stop
     if len(columns) == 1 and _ONE_VALUE.fullmatch("".join(cells[columns.start : stop])):
         later = max(i for i, cell in enumerate(header.cells) if cell) + 1 - stop
-        end = (
-            len(cells) if len(header.cells) == stop + later else max(i for i, c in enumerate(cells) if c) + 1
-        )
+        end = len(cells) if len(header.cells) == stop + later else max(i for i, c in enumerate(cells) if c) + 1
         stop = max(stop, end - later)
     spec = ",".join(map(_unmarked, filter(None, cells[columns.start : stop])))
     if header.name is None:

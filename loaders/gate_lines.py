@@ -59,9 +59,7 @@ class GateReader:
         """Any gate, or an error that says what is wrong with line `number`."""
         letters, size = split_word(word)
         if letters not in KINDS:
-            fault = (
-                "not a classical reversible gate" if _QUANTUM_WORD.fullmatch(letters) else "an unknown gate"
-            )
+            fault = "not a classical reversible gate" if _QUANTUM_WORD.fullmatch(letters) else "an unknown gate"
             raise self._source.error(number, f"{quoted(word)} is {fault}; revdb reads t, f, p, pi, v and v+")
         kind, given = KINDS[letters], len(operands)
         targets = 2 if letters in ("f", "p", "pi") else 1
@@ -71,9 +69,7 @@ class GateReader:
             raise self._source.error(number, f"{word} takes 3 operands, but the gate has {given}")
         lines, negative = self.operands(number, word, operands, targets)
         last = lines[-targets:]
-        return Gate(
-            kind, tuple(sorted(lines[:-targets])), tuple(sorted(last) if letters == "f" else last), negative
-        )
+        return Gate(kind, tuple(sorted(lines[:-targets])), tuple(sorted(last) if letters == "f" else last), negative)
 
     def operands(
         self, number: int, word: str, operands: Sequence[str], targets: int
@@ -84,9 +80,7 @@ class GateReader:
             cause = f"{quoted(word)} has {len(operands)} operands, but needs at least {targets}"
             raise self._source.error(number, cause)
         if controls >= MAX_GATE_OPERANDS:
-            raise self._source.error(
-                number, f"the gate has more than the limit of {MAX_GATE_OPERANDS:,} operands"
-            )
+            raise self._source.error(number, f"the gate has more than the limit of {MAX_GATE_OPERANDS:,} operands")
         lines: dict[int, bool] = {}
         for position, operand in enumerate(operands):
             name = operand
@@ -104,9 +98,7 @@ class GateReader:
         """The line called `name`, in another letter case too if that leaves no doubt."""
         line = self.lines[name] if name in self.lines else self._caseless.get(name.lower())
         if line is None:
-            raise self._source.error(
-                number, f"operand {quoted(name)} is undeclared: it is not in {self._declared_by}"
-            )
+            raise self._source.error(number, f"operand {quoted(name)} is undeclared: it is not in {self._declared_by}")
         return line
 
     @cached_property

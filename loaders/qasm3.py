@@ -15,9 +15,7 @@ def _statements(gate: Gate) -> str:
     name = _SHORT_NAMES.get((gate.kind, len(positive)))
     if name is None or gate.negative:
         counts = {"negctrl": len(gate.negative), "ctrl": len(positive)}
-        name = (
-            "".join(f"{word}({count}) @ " for word, count in counts.items() if count) + _BASE_GATES[gate.kind]
-        )
+        name = "".join(f"{word}({count}) @ " for word, count in counts.items() if count) + _BASE_GATES[gate.kind]
     return f"{name} {', '.join(f'q[{line}]' for line in (*gate.negative, *positive, *gate.targets))};"
 
 

@@ -41,9 +41,7 @@ def declared_wires(source: Source, header: dict[str, Directive], begin: int) -> 
         if marks and (wrong := set(entries) - set(marks)):
             raise source.error(number, f"{word} holds {quoted(min(wrong))}; each entry is 0, 1 or -")
         if len(entries) != len(names):
-            raise source.error(
-                number, f"{word} has {len(entries)} entries, but .variables names {len(names)}"
-            )
+            raise source.error(number, f"{word} has {len(entries)} entries, but .variables names {len(names)}")
         return entries
 
     constants = [None if mark == "-" else int(mark) for mark in column(".constants", "01-")]

@@ -54,9 +54,7 @@ def decode(data: bytes, file: str) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise FileFormatError(
-                file, None, f"the {encoding.upper()} text is damaged: {error.reason}"
-            ) from None
+            raise FileFormatError(file, None, f"the {encoding.upper()} text is damaged: {error.reason}") from None
         text = valid_text(data.decode("utf-8", "surrogateescape"))
     if "\0" in text:
         raise FileFormatError(file, None, "this is a binary file, not text")

@@ -22,9 +22,7 @@ def read_tfc(source: Source) -> Circuit:
         if word == "begin":
             break
         if word not in _DIRECTIVES:
-            raise source.error(
-                number, f"expected {', '.join(_DIRECTIVES)} or BEGIN, but found {quoted(word)}"
-            )
+            raise source.error(number, f"expected {', '.join(_DIRECTIVES)} or BEGIN, but found {quoted(word)}")
         source.keep(header, directive)
     else:
         raise source.cut_off("BEGIN and END")
@@ -106,9 +104,7 @@ def _read_gates(source: Source, reader: GateReader) -> tuple[Gate, ...]:
                     noted.add(len(gates))
                 continue
             operands = _names("".join(rest).strip(), reader)
-            gate = known[line] = reader.plain_toffoli([word, *operands]) or reader.gate(
-                number, word, operands
-            )
+            gate = known[line] = reader.plain_toffoli([word, *operands]) or reader.gate(number, word, operands)
         gates.append(gate)
     raise source.cut_off("END")
 

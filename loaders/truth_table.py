@@ -22,9 +22,7 @@ class TruthTable:
         error, size = self._source.error, 1 << self.bits
         if wrong := set(cells) - set("01"):
             if wrong <= set("-~2x*"):
-                raise error(
-                    row.number, "the table has don't-cares; revdb needs a completely specified function"
-                )
+                raise error(row.number, "the table has don't-cares; revdb needs a completely specified function")
             raise error(row.number, f"expected a row of 0s and 1s, but found {quoted(row.word + row.rest)}")
         if inputs_implied and len(cells) == self.bits:
             if len(self._outputs) == size:
@@ -45,8 +43,6 @@ class TruthTable:
         """The function, once the table has ended on line `end`."""
         rows = [f"{x:0{self.bits}b}"[::-1] for x in range(1 << self.bits)]
         if missing := [row for row in rows if row not in self._outputs]:
-            cause = (
-                f"the table has {len(self._outputs)} of its {len(rows)} rows: input {min(missing)} is missing"
-            )
+            cause = f"the table has {len(self._outputs)} of its {len(rows)} rows: input {min(missing)} is missing"
             raise self._source.error(end, cause)
         return Function(int(self._outputs[row][::-1], 2) for row in rows)

@@ -51,9 +51,7 @@ def write_circuit(circuit: Circuit, path: Path, format: str | None = None, title
         with replacing(path) as temporary:
             temporary.write_bytes(data)
     except (OSError, ValueError) as error:
-        raise RevdbError(
-            f"cannot write {path_text(path)}: {getattr(error, 'strerror', None) or error}"
-        ) from None
+        raise RevdbError(f"cannot write {path_text(path)}: {getattr(error, 'strerror', None) or error}") from None
 
 
 def safe_file_name(text: str) -> str:

@@ -5,7 +5,7 @@ The names in `__all__` are the public API; docs/python-api.md describes them. Su
 
 from pathlib import Path as _Path
 
-__version__ = "1.0.0"
+from revdb.version import __version__ as __version__
 
 # A wheel holds loaders/, queries/ and schema/ inside the package; a checkout holds them beside it.
 if not _Path(__path__[0], "loaders").is_dir():

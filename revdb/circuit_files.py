@@ -13,9 +13,7 @@ def read_circuit(path: str | os.PathLike[str]) -> Circuit:
 
     file = read_file(Path(path))
     if file.circuit is None:
-        raise FileFormatError(
-            file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one"
-        )
+        raise FileFormatError(file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one")
     return file.circuit
 
 

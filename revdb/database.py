@@ -51,9 +51,7 @@ class Database:
         if threads is not None and not 1 <= threads <= 4096:
             raise RevdbError(f"the number of threads must be from 1 to 4096, not {threads}")
         memory = None if max_memory is None else parse_size(max_memory)
-        self._workspace = Workspace(
-            database_path(path), cache_path(cache), threads, memory, reporter or Reporter()
-        )
+        self._workspace = Workspace(database_path(path), cache_path(cache), threads, memory, reporter or Reporter())
 
     def __enter__(self) -> Self:
         return self
@@ -73,9 +71,7 @@ class Database:
         """Free the mirrors and threads. The instance can still be used."""
         self._workspace.close()
 
-    def build(
-        self, depth: int, *, lines: int = 4, minimize: Objective = "gc", time_limit: float | None = None
-    ) -> None:
+    def build(self, depth: int, *, lines: int = 4, minimize: Objective = "gc", time_limit: float | None = None) -> None:
         """Build the layers up to `depth` ahead of time. Searches build what they lack anyway."""
         from revdb.jobs.build import build
 
@@ -199,9 +195,7 @@ class Database:
     def census(self, *, lines: int = 3) -> Census:
         """Store every three-line function with all its circuits of least gc and of least qc."""
         if lines != 3:
-            raise RevdbError(
-                f"a census covers 3 lines, not {lines}: four lines have 20,922,789,888,000 functions"
-            )
+            raise RevdbError(f"a census covers 3 lines, not {lines}: four lines have 20,922,789,888,000 functions")
         from revdb.jobs.census import census
 
         return self._workspace.engine.healing(lambda: census(self._workspace))
@@ -224,7 +218,8 @@ class Database:
     ) -> OptimizeResult:
         """Make a circuit file, or each in a folder, cheaper; store both circuits and write to `output`.
 
-        `merge_large` also merges gates too large for a window. An input file is replaced only with `overwrite`. In a folder, bad files are in `errors`.
+        `merge_large` also merges gates too large for a window. An input file is replaced only with
+        `overwrite`. In a folder, bad files are in `errors`.
         """
         from revdb.jobs.optimize import optimize
         from revdb.model.library import check_objective
@@ -272,9 +267,7 @@ class Database:
         from revdb.store.query import opened
 
         workspace = self._workspace
-        with opened(
-            workspace.file, workspace.cache, layers=True, write=write, **workspace.sql_settings
-        ) as connection:
+        with opened(workspace.file, workspace.cache, layers=True, write=write, **workspace.sql_settings) as connection:
             yield connection
 
     def report(self, function: FunctionLike, output: StrPath) -> None:
@@ -283,9 +276,7 @@ class Database:
 
         report(self._workspace, function, Path(output))
 
-    def plot(
-        self, function: FunctionLike, output: StrPath, *, chart: Literal["all", "costs", "front"] = "all"
-    ) -> None:
+    def plot(self, function: FunctionLike, output: StrPath, *, chart: Literal["all", "costs", "front"] = "all") -> None:
         """Write the report's charts as PNG, SVG or PDF. Needs the extra `plot`."""
         from revdb.jobs.report import plot
 
@@ -303,9 +294,7 @@ class Database:
 
         return info(self._workspace)
 
-    def remove(
-        self, function: str | None = None, *, run: int | None = None, dry_run: bool = False
-    ) -> dict[str, int]:
+    def remove(self, function: str | None = None, *, run: int | None = None, dry_run: bool = False) -> dict[str, int]:
         """Remove a function or a run with what only it needs. Returns the rows that go, by table."""
         from revdb.jobs.housekeeping import remove
 

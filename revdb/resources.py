@@ -53,13 +53,9 @@ def free_memory() -> int:
     for folder in _cgroup_folders("memory"):
         for limit, used in (("max", "current"), ("limit_in_bytes", "usage_in_bytes")):
             with suppress(OSError, ValueError):  # no such file, or "max"
-                left = int((folder / f"memory.{limit}").read_text()) - int(
-                    (folder / f"memory.{used}").read_text()
-                )
+                left = int((folder / f"memory.{limit}").read_text()) - int((folder / f"memory.{used}").read_text())
                 stat = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-                cached = sum(
-                    int(stat.get(f"total_{k}", stat.get(k, 0))) for k in ("inactive_file", "active_file")
-                )
+                cached = sum(int(stat.get(f"total_{k}", stat.get(k, 0))) for k in ("inactive_file", "active_file"))
                 free = min(free, left + cached)  # the kernel gives file cache back before it kills
     return int(free + psutil.Process().memory_info().rss)
 

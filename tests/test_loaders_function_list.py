@@ -89,6 +89,4 @@ def test_random_tables_from_the_csv_module(read):
         quoting = rng.choice([csv.QUOTE_ALL, csv.QUOTE_MINIMAL])
         csv.writer(out, delimiter=rng.choice(",;\t|"), quoting=quoting).writerows(table)
         rows = read(out.getvalue(), rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
-        assert [row[1:] for row in rows] == list(zip(names, map(spell, functions), strict=True)), (
-            out.getvalue()
-        )
+        assert [row[1:] for row in rows] == list(zip(names, map(spell, functions), strict=True)), out.getvalue()

@@ -100,9 +100,7 @@ def test_qiskit_reads_a_gate_with_many_controls(format_):
 
 def test_quantikz_draws_each_operand_and_escapes_names():
     wires = [Wire("a_1", "a_1", "5% & \\"), Wire("b", "b", "b", 0), Wire("c", "c", "c", None, True)]
-    lines = render(
-        Circuit(3, Circuit.parse("Tac-b Cc-a Fb'-ac").gates, wires), "quantikz", TITLE
-    ).splitlines()
+    lines = render(Circuit(3, Circuit.parse("Tac-b Cc-a Fb'-ac").gates, wires), "quantikz", TITLE).splitlines()
     assert [line[0] for line in lines[:2]] == ["%", "%"]
     assert lines[2:] == [
         r"\begin{quantikz}",

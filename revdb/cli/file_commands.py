@@ -54,9 +54,7 @@ def _circuit(ctx: typer.Context, db: Path | None, given: str) -> tuple[Circuit, 
 def show(
     ctx: typer.Context,
     given: Annotated[str, typer.Argument(metavar="ID|FILE", help=_CIRCUIT_HELP)],
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Write the drawing to this .svg file.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="Write the drawing to this .svg file.")] = None,
     db: o.Db = None,
 ) -> None:
     """Draw a circuit in the terminal or as SVG, with its Peres pairs marked.
@@ -73,9 +71,7 @@ def show(
 def export(
     ctx: typer.Context,
     given: Annotated[str | None, typer.Argument(metavar="[ID|FILE]", help=_CIRCUIT_HELP)] = None,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="The file, or with --query the folder.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="The file, or with --query the folder.")] = None,
     sql: Annotated[
         str | None, typer.Option("--query", metavar="SQL", help="Write every circuit whose id this returns.")
     ] = None,
@@ -110,9 +106,7 @@ def _optimization_json(done: Optimization) -> dict[str, object]:
         for name in ("qc", "gc", "qc_plain")
         for side in ("before", "after")
     }
-    others = {
-        name: getattr(done, name) for name in ("checked", "proven", "complete", "before_id", "after_id")
-    }
+    others = {name: getattr(done, name) for name in ("checked", "proven", "complete", "before_id", "after_id")}
     return {"file": done.file, "output": done.output and str(done.output), **costs, **others}
 
 
@@ -120,9 +114,7 @@ def optimize(
     ctx: typer.Context,
     path: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE|FOLDER", help="A .real or .tfc file, or a folder of them.", readable=False
-        ),
+        typer.Argument(metavar="FILE|FOLDER", help="A .real or .tfc file, or a folder of them.", readable=False),
     ],
     output: Annotated[
         Path | None,
@@ -132,9 +124,7 @@ def optimize(
     merge_large: Annotated[
         bool, typer.Option("--merge-large", help="Also merge large Toffoli gates that differ in one line.")
     ] = False,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Allow the output to replace the input.")
-    ] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Allow the output to replace the input.")] = False,
     as_json: o.Json = False,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
@@ -160,9 +150,7 @@ def optimize(
                     f"{getattr(item.before, name):,} -> {getattr(item.after, name):,}"
                     for name in ("gc", "qc", "qc_plain")
                 ),
-                f"{1 - getattr(item.after, minimize) / getattr(item.before, minimize):.1%}"
-                if item.before.gc
-                else "",
+                f"{1 - getattr(item.after, minimize) / getattr(item.before, minimize):.1%}" if item.before.gc else "",
                 "proven minimal" if item.proven else "no more found" if item.complete else "stopped",
                 item.checked,
             ]

@@ -11,11 +11,11 @@ from typing import Annotated, Any, NoReturn
 import typer
 from typer.core import TyperGroup
 
-import revdb
 from revdb.cli import file_commands, paper_command, search_commands, sql_commands, upkeep_commands
 from revdb.cli import options as o
 from revdb.cli.output import say
 from revdb.errors import RevdbError, TimeLimitError
+from revdb.version import __version__
 
 _GRACE_SECONDS = 1.2  # after Ctrl-C; revdb's files are safe at any moment, so it may then simply leave
 _interrupted = threading.Event()
@@ -50,7 +50,7 @@ def _describe(error: Exception) -> str:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"revdb {revdb.__version__}")
+        print(f"revdb {__version__}")
         raise typer.Exit
 
 
@@ -81,17 +81,13 @@ for _command in (
     *(upkeep_commands.remove, upkeep_commands.clear_cache),
 ):
     _takes_sql = _command in (sql_commands.query, file_commands.export)
-    app.command(_command.__name__.strip("_").replace("_", "-"), cls=o.WithParameters if _takes_sql else None)(
-        _command
-    )
+    app.command(_command.__name__.strip("_").replace("_", "-"), cls=o.WithParameters if _takes_sql else None)(_command)
 
 
 def _leave() -> NoReturn:
     """Exit after Ctrl-C without waiting for a thread that is inside a kernel."""
     with suppress(OSError, ValueError):
-        os.write(
-            2, b"\x1b[?25h\nInterrupted.\n" if os.isatty(2) else b"Interrupted.\n"
-        )  # with the cursor back
+        os.write(2, b"\x1b[?25h\nInterrupted.\n" if os.isatty(2) else b"Interrupted.\n")  # with the cursor back
     os._exit(o.EXIT_INTERRUPTED)
 
 

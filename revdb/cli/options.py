@@ -37,9 +37,7 @@ FunctionArgument = Annotated[
         autocompletion=_complete_function,
     ),
 ]
-Db = Annotated[
-    Path | None, typer.Option("--db", help="The database. Default: $REVDB_DB, or revdb.duckdb here.")
-]
+Db = Annotated[Path | None, typer.Option("--db", help="The database. Default: $REVDB_DB, or revdb.duckdb here.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Name = Annotated[str | None, typer.Option("--name", help="Store the results under this name.")]
 Minimize = Annotated[
@@ -49,18 +47,10 @@ Minimize = Annotated[
 FreeOutputs = Annotated[bool, typer.Option("--free-outputs", help="Let the outputs land on any lines.")]
 Gates = Annotated[int | None, typer.Option("--gates", min=0, help="The gate count. Default: the least.")]
 Extra = Annotated[int, typer.Option("--extra", min=0, help="Also this many gate counts above the least.")]
-CountOnly = Annotated[
-    bool, typer.Option("--count-only", help="Store the count, histogram and a best circuit alone.")
-]
-MaxQc = Annotated[
-    int | None, typer.Option("--max-qc", min=0, help="Store only circuits up to this quantum cost.")
-]
-Keep = Annotated[
-    Literal["all", "best"], typer.Option("--keep", help="Store all circuits, or only the cheapest.")
-]
-Scheduler = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster.")
-]
+CountOnly = Annotated[bool, typer.Option("--count-only", help="Store the count, histogram and a best circuit alone.")]
+MaxQc = Annotated[int | None, typer.Option("--max-qc", min=0, help="Store only circuits up to this quantum cost.")]
+Keep = Annotated[Literal["all", "best"], typer.Option("--keep", help="Store all circuits, or only the cheapest.")]
+Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster.")]
 Threads = Annotated[int | None, typer.Option("--threads", min=1, help="Default: all cores.")]
 MaxMemory = Annotated[
     str | None,
@@ -73,9 +63,7 @@ MaxMemory = Annotated[
 ]
 TimeLimit = Annotated[
     float | None,
-    typer.Option(
-        "--time-limit", min=0, metavar="SECONDS", help="Stop then, keep what was found, and exit 3."
-    ),
+    typer.Option("--time-limit", min=0, metavar="SECONDS", help="Stop then, keep what was found, and exit 3."),
 ]
 Parameters = Annotated[
     list[str] | None,
@@ -110,11 +98,7 @@ def named_values(parameters: list[str] | None) -> dict[str, str]:
 
 def at_most_one(**given: object) -> None:
     """Refuse options that exclude each other, named as their flags are. Those not given are None or False."""
-    used = [
-        f"--{name.replace('_', '-')}"
-        for name, value in given.items()
-        if value is not None and value is not False
-    ]
+    used = [f"--{name.replace('_', '-')}" for name, value in given.items() if value is not None and value is not False]
     if len(used) > 1:
         raise typer.BadParameter(f"{used[0]} cannot go with {used[1]}")
 

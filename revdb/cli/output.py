@@ -43,24 +43,20 @@ def _width(text: str) -> int:
     return cell_len(text)
 
 
-def print_table(
-    headers: Sequence[str], rows: Iterable[Sequence[object]], *, with_headers: bool = True
-) -> None:
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, with_headers: bool = True) -> None:
     """Print aligned columns, numbers to the right. No cell is wrapped or cut, so a circuit can be copied."""
     body = [[_cell(value) for value in row] for row in rows]
     titles = [visible(header) for header in headers]
     columns = list(zip(*([titles] if with_headers else []), *body, strict=True))
     widths = [max(map(_width, column)) for column in columns]
     numeric = [
-        all(cell in ("", "NULL") or _NUMBER.fullmatch(cell) for cell in column[with_headers:])
-        for column in columns
+        all(cell in ("", "NULL") or _NUMBER.fullmatch(cell) for cell in column[with_headers:]) for column in columns
     ]
     for row in ([titles, ["-" * width for width in widths]] if with_headers else []) + body:
         pads = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
         print(
             "  ".join(
-                pad + cell if right else cell + pad
-                for cell, pad, right in zip(row, pads, numeric, strict=True)
+                pad + cell if right else cell + pad for cell, pad, right in zip(row, pads, numeric, strict=True)
             ).rstrip()
         )
 

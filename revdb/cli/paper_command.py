@@ -23,11 +23,7 @@ def _entry(name: str) -> Entry:
 
 def _differences(ours: Population, printed: PublishedRow) -> list[str] | None:
     """The figures that differ; None if our search was stopped, and so says nothing."""
-    return (
-        [name for name in _FIGURES if getattr(ours, name) != getattr(printed, name)]
-        if ours.complete
-        else None
-    )
+    return [name for name in _FIGURES if getattr(ours, name) != getattr(printed, name)] if ours.complete else None
 
 
 def _mark(ours: Population, printed: PublishedRow) -> str:
@@ -40,9 +36,7 @@ def _saving(entry: Entry, cost: int) -> str:
 
 
 def _print_tables(rows: Sequence[Compared]) -> None:
-    if growth := [
-        (ours, printed) for ours, printed in rows if ours.function == _TABLE_II_FUNCTION and ours.complete
-    ]:
+    if growth := [(ours, printed) for ours, printed in rows if ours.function == _TABLE_II_FUNCTION and ours.complete]:
         print(f"Table II: circuits of {_TABLE_II_FUNCTION}")
         print_table(
             ["gc", "circuits", "paper", "differs"],
@@ -74,7 +68,8 @@ def _print_tables(rows: Sequence[Compared]) -> None:
     compared = [differences for row in rows if (differences := _differences(*row)) is not None]
     differing = sum(map(bool, compared))
     print(
-        f"{len(compared) - differing} rows equal the paper and {differing} differ (*). The paper's seconds are CPU time on 2011 hardware."
+        f"{len(compared) - differing} rows equal the paper and {differing} differ (*). "
+        "The paper's seconds are CPU time on 2011 hardware."
     )
 
 
@@ -105,7 +100,7 @@ def _print_improvements(populations: Sequence[Population]) -> None:
 
 
 def _print_minima(minima: Sequence[Synthesis]) -> None:
-    rows, below = [], set()
+    rows, below, distinct = [], set(), len({found.vector for found in minima})
     for found in minima:
         entry, cost = _entry(found.function), found.circuit.qc
         if cheaper := cost < (entry.paper_qc or 0):
@@ -125,9 +120,7 @@ def _print_minima(minima: Sequence[Synthesis]) -> None:
         )
     print("Table VII, and Table VI's functions, beside the least cost at any length")
     print_table(["function", "earlier qc", "paper", "qc", "below", "minimum", "saving", "circuit"], rows)
-    print(
-        f"\nBelow the paper's best (*) for {len(below)} of {len({found.vector for found in minima})} distinct functions."
-    )
+    print(f"\nBelow the paper's best (*) for {len(below)} of {distinct} distinct functions.")
 
 
 def reproduce(
@@ -135,13 +128,9 @@ def reproduce(
     names: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME]...", help="Functions of the paper. Default: all.")
     ] = None,
-    max_gates: Annotated[
-        int | None, typer.Option("--max-gates", min=0, help="Leave out longer rows.")
-    ] = None,
+    max_gates: Annotated[int | None, typer.Option("--max-gates", min=0, help="Leave out longer rows.")] = None,
     store: Annotated[bool, typer.Option("--store", help="Store every circuit, not only the counts.")] = False,
-    least_cost: Annotated[
-        bool, typer.Option("--least-cost", help="Prove each function's least qc instead.")
-    ] = False,
+    least_cost: Annotated[bool, typer.Option("--least-cost", help="Prove each function's least qc instead.")] = False,
     as_json: o.Json = False,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,

@@ -34,9 +34,7 @@ def print_circuit(circuit: Circuit) -> None:
     if circuit.output_lines:
         print(
             "outputs: "
-            + ", ".join(
-                f"{line_letter(i)} on line {line_letter(at)}" for i, at in enumerate(circuit.output_lines)
-            )
+            + ", ".join(f"{line_letter(i)} on line {line_letter(at)}" for i, at in enumerate(circuit.output_lines))
         )
 
 

@@ -33,11 +33,7 @@ def build(
     from revdb.paths import cache_path
     from revdb.resources import format_size
 
-    built = [
-        layer
-        for layer in layer_facts(cache_path())
-        if (layer["lines"], layer["objective"]) == (lines, minimize)
-    ]
+    built = [layer for layer in layer_facts(cache_path()) if (layer["lines"], layer["objective"]) == (lines, minimize)]
     print_table(
         [minimize, "T4 gates", "classes", "size"],
         (
@@ -72,19 +68,14 @@ def synth(
 
         format_for(output)
     database = o.open_database(ctx, db, threads, max_memory)
-    found = database.synth(
-        function, minimize=minimize, free_outputs=free_outputs, name=name, time_limit=time_limit
-    )
+    found = database.synth(function, minimize=minimize, free_outputs=free_outputs, name=name, time_limit=time_limit)
     if as_json:
         print_json(results.synthesis_json(found))
     else:
-        print(
-            f"{visible(found.function)} {Function(found.vector)}\n{found.circuit if found.circuit.gc else '(no gates)'}\n"
-        )
+        print(f"{visible(found.function)} {Function(found.vector)}")
+        print(f"{found.circuit if found.circuit.gc else '(no gates)'}\n")
         results.print_circuit(found.circuit)
-        verdict = (
-            "proven minimal" if found.proven else f"the best so far; the lower bound is {found.lower_bound}"
-        )
+        verdict = "proven minimal" if found.proven else f"the best so far; the lower bound is {found.lower_bound}"
         print(f"{minimize} {getattr(found.circuit, minimize)} is {verdict}. Stored as circuit {found.id}.")
     if output:
         write_circuit(found.circuit, output, title=found.function)
@@ -217,7 +208,8 @@ def batch(
     answered = counted(len({row["function"] for row in objects}), "function")
     stopped = "" if done.complete else "; a limit stopped the batch, so run it again to go on"
     say(
-        f"{answered}, {counted(done.searched, 'class', 'classes')} searched, {counted(len(done.errors), 'bad row')}{stopped}"
+        f"{answered}, {counted(done.searched, 'class', 'classes')} searched, "
+        f"{counted(len(done.errors), 'bad row')}{stopped}"
     )
     results.finish(done.complete, done.errors)
 
@@ -244,5 +236,6 @@ def census(
     ]
     print_table(["optimal by", "circuits", "most for one function"], rows)
     print(
-        f"\nFor {found.cheapest_is_longer:,} of {found.functions:,} functions, every cheapest circuit is longer than the shortest."
+        f"\nFor {found.cheapest_is_longer:,} of {found.functions:,} functions, "
+        "every cheapest circuit is longer than the shortest."
     )

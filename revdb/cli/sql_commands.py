@@ -51,9 +51,7 @@ def _print_rows(relation: "Relation", style: str, with_headers: bool, guard: boo
         rows = as_text(relation, guard=guard).iter_rows()
         writer = csv.writer(sys.stdout, delimiter="," if style == "csv" else "\t", lineterminator="\n")
         writer.writerows([headers(relation, guard=guard)] * with_headers)
-        writer.writerows(
-            ([visible(cell or "") for cell in row] for row in rows) if sys.stdout.isatty() else rows
-        )
+        writer.writerows(([visible(cell or "") for cell in row] for row in rows) if sys.stdout.isatty() else rows)
     elif style == "markdown":
         if with_headers:
             print(markdown_row(relation.columns) + "\n|" + " --- |" * len(relation.columns))
@@ -68,9 +66,7 @@ def _print_rows(relation: "Relation", style: str, with_headers: bool, guard: boo
             with_headers=with_headers,
         )
         if len(found) > len(shown):
-            say(
-                f"Showing the first {max_rows:,} rows; there are more. Use --max-rows 0, --csv or -o for all."
-            )
+            say(f"Showing the first {max_rows:,} rows; there are more. Use --max-rows 0, --csv or -o for all.")
 
 
 def query(
@@ -87,18 +83,12 @@ def query(
     as_json: o.Json = False,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
     no_headers: Annotated[bool, typer.Option("--no-headers", help="Leave out the column names.")] = False,
-    raw: Annotated[
-        bool, typer.Option("--raw", help="In CSV and TSV, put no apostrophe before text like =A1.")
-    ] = False,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Write a .csv, .tsv or .parquet file.")
-    ] = None,
+    raw: Annotated[bool, typer.Option("--raw", help="In CSV and TSV, put no apostrophe before text like =A1.")] = False,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="Write a .csv, .tsv or .parquet file.")] = None,
     max_rows: Annotated[
         int, typer.Option("--max-rows", min=0, max=10**12, help="The rows of the default table; 0 for all.")
     ] = 200,
-    write: Annotated[
-        bool, typer.Option("--write", help="Allow statements that change the database.")
-    ] = False,
+    write: Annotated[bool, typer.Option("--write", help="Allow statements that change the database.")] = False,
     threads: o.Threads = None,
     max_memory: o.MaxMemory = None,
     db: o.Db = None,

@@ -33,15 +33,10 @@ def info(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> None:
     facts = o.open_database(ctx, db).info()
     if as_json:
         return print_json(facts)
-    state = (
-        "not created yet"
-        if facts["bytes"] is None
-        else f"{format_size(facts['bytes'])}, format {facts['format']}"
-    )
+    cached = format_size(sum(layer["bytes"] for layer in facts["layers"]))
+    state = "not created yet" if facts["bytes"] is None else f"{format_size(facts['bytes'])}, format {facts['format']}"
     print(f"database  {visible(facts['database'])} ({state})")
-    print(
-        f"cache     {visible(facts['cache'])} ({format_size(sum(layer['bytes'] for layer in facts['layers']))} of layers)"
-    )
+    print(f"cache     {visible(facts['cache'])} ({cached} of layers)")
     if facts["rows"]:
         print()
         print_table(["table", "rows"], facts["rows"].items())

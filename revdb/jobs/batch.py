@@ -73,8 +73,6 @@ class Batch:
                 advance(1)
                 if not self.result.complete:
                     break
-        self.result.populations = [
-            population for target in self._targets for population in found.get(target.name, [])
-        ]
+        self.result.populations = [population for target in self._targets for population in found.get(target.name, [])]
         self.result.errors.sort(key=lambda error: error.line or 0)
         return self.result

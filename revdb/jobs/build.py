@@ -15,18 +15,13 @@ def build(workspace: Workspace, lines: int, objective: str, depth: int) -> None:
 
     def verify_and_build() -> None:
         pieces = [
-            (layer, i)
-            for layer in layers
-            if engine.files.has(layer)
-            for i in range(len(engine.files.entries(layer)))
+            (layer, i) for layer in layers if engine.files.has(layer) for i in range(len(engine.files.entries(layer)))
         ]
         with workspace.reporter.task("Verifying the layers that are built", len(pieces)) as advance:
             for _ in engine.work.map(lambda piece: engine.files.piece(*piece), pieces, ahead=1):
                 advance(1)
         if engine.missing(layers) and not engine.files.writable():
-            raise RevdbError(
-                f"cannot write to the cache folder {workspace.cache}; set REVDB_CACHE to another"
-            )
+            raise RevdbError(f"cannot write to the cache folder {workspace.cache}; set REVDB_CACHE to another")
         engine.build(layers)
 
     engine.healing(verify_and_build)

@@ -24,9 +24,7 @@ def census(workspace: Workspace) -> Census:
                 raise AssertionError(f"a {objective}-optimal circuit of {gates} gates fails its check")
             columns = {"key": narrow(keys, 3), "by_qc": np.full(len(keys), objective == "qc")}
             parts.append(
-                columns
-                | {name: measures[name] for name in PACKED_MEASURES}
-                | {"head": packed[0], "tail": packed[1]}
+                columns | {name: measures[name] for name in PACKED_MEASURES} | {"head": packed[0], "tail": packed[1]}
             )
     with workspace.file.write(workspace.sql_memory) as connection:
         figures = store.save(

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import duckdb
 import numpy as np
 
 from revdb.errors import RevdbError
@@ -19,13 +18,12 @@ from revdb.search.verify import verify_layer
 from revdb.store import circuits, integrity
 from revdb.store.layer_files import DamagedLayer
 from revdb.store.layer_paths import cached_layers
-from revdb.store.sql import Connection, first_line
+from revdb.store.sql import Connection
+from revdb.store.user_file import Unreadable
 
 
 def _some(fault: str, examples: Sequence[object]) -> list[str]:
-    return (
-        [f"{fault}: {', '.join(map(str, examples[:5]))}{', ...' * (len(examples) > 5)}"] if examples else []
-    )
+    return [f"{fault}: {', '.join(map(str, examples[:5]))}{', ...' * (len(examples) > 5)}"] if examples else []
 
 
 def _layer_faults(workspace: Workspace, repair: bool) -> Iterator[str]:
@@ -38,7 +36,8 @@ def _layer_faults(workspace: Workspace, repair: bool) -> Iterator[str]:
                 )
         except DamagedLayer as damage:
             files.discard(damage.layer, remove=repair)
-            yield f"{damage}; {'removed' if damage.layer not in cached_layers(workspace.cache) else '--repair removes it'}"
+            remains = damage.layer in cached_layers(workspace.cache)
+            yield f"{damage}; {'--repair removes it' if remains else 'removed'}"
 
 
 def _bad_packed(rows: dict[str, Any]) -> list[int]:
@@ -86,13 +85,11 @@ def _database_faults(workspace: Workspace) -> Iterator[str]:
     file, bad = workspace.file, list[int]()
     with file.read(memory_limit=workspace.sql_memory) as connection:
         broken = list(integrity.broken_rules(connection))
-        packed, texts = (
-            integrity.id_ranges(connection, f"revdb_{kind}_circuits") for kind in ("packed", "text")
-        )
+        packed, texts = (integrity.id_ranges(connection, f"revdb_{kind}_circuits") for kind in ("packed", "text"))
         bests = integrity.best_circuits(connection)
     for fault, examples in broken:
         yield from _some(fault, examples)
-    yield from _some("a run's best circuit is wrong", [id_ for id_, *claim in bests if not _is_best(*claim)])
+    yield from _some("a run's best circuit is wrong", [row[0] for row in bests if not _is_best(*row[1:])])
     with workspace.reporter.task("Simulating the stored circuits", len(packed) + len(texts)) as advance:
         for which in packed:
             with file.read() as connection:
@@ -101,11 +98,7 @@ def _database_faults(workspace: Workspace) -> Iterator[str]:
             advance(1)
         for which in texts:
             with file.read() as connection:
-                bad += [
-                    row["id"]
-                    for row in integrity.text_rows(connection, which)
-                    if not _is_sound(connection, row)
-                ]
+                bad += [row["id"] for row in integrity.text_rows(connection, which) if not _is_sound(connection, row)]
             advance(1)
     yield from _some("a circuit does not have its stored function or measures", sorted(bad))
 
@@ -121,8 +114,6 @@ def check(workspace: Workspace, repair: bool) -> list[str]:
     workspace.close()
     try:
         faults.extend(_database_faults(workspace) if workspace.file.exists() else ())
-    except (duckdb.InterruptException, duckdb.OutOfMemoryException):
-        raise
-    except duckdb.Error as error:
-        faults.append(f"the database cannot be read through: {first_line(error)}")
+    except Unreadable as error:
+        faults.append(str(error))
     return faults

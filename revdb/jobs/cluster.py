@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-import revdb
 from revdb.errors import RevdbError
 from revdb.jobs.searcher import Enumerator, Question, answer
 from revdb.kernels.jit import U64
@@ -21,6 +20,7 @@ from revdb.search.engine import Engine
 from revdb.search.population import Counted, PopulationSearch, Shard, shards
 from revdb.search.synthesis import Cheapest
 from revdb.search.work import Work
+from revdb.version import __version__
 
 Result = TypeVar("Result")
 
@@ -41,10 +41,8 @@ def _on_worker(
     global _engine
     import distributed
 
-    if version != revdb.__version__:  # a worker that joined after the first check
-        raise RevdbError(
-            f"a worker has revdb {revdb.__version__} and this client {version}; install the same on all"
-        )
+    if version != __version__:  # a worker that joined after the first check
+        raise RevdbError(f"a worker has revdb {__version__} and this client {version}; install the same on all")
     arrived = time.monotonic()
     with _busy:
         if _engine is None:
@@ -61,15 +59,11 @@ def _plan(engine: Engine, function: Function, gates: int) -> int:
     return PopulationSearch(engine, function, gates).before
 
 
-def _count(
-    engine: Engine, population: tuple[Function, int, int], chosen: list[Shard]
-) -> list[tuple[Counted, float]]:
+def _count(engine: Engine, population: tuple[Function, int, int], chosen: list[Shard]) -> list[tuple[Counted, float]]:
     return list(PopulationSearch(engine, *population).count(chosen))
 
 
-def _list(
-    engine: Engine, population: tuple[Function, int, int], midpoints: U64, max_qc: int | None, start: int
-) -> U64:
+def _list(engine: Engine, population: tuple[Function, int, int], midpoints: U64, max_qc: int | None, start: int) -> U64:
     """One page of the circuits through `midpoints`."""
     parts, seen = [], 0
     for packed in PopulationSearch(engine, *population).circuits([Counted(midpoints, Tally())], max_qc):
@@ -91,10 +85,10 @@ class ClusterSearcher:
         self._client, self._engine = client, engine
         self._workers = self._await_workers()
         for address, version in client.run(eval, _VERSION_PROBE, {}).items():
-            if version != revdb.__version__:
+            if version != __version__:
                 found = f"revdb {version}" if version else "no revdb"
                 raise RevdbError(
-                    f"the worker {address} has {found} and this client {revdb.__version__}; install the same on all"
+                    f"the worker {address} has {found} and this client {__version__}; install the same on all"
                 )
 
     def _await_workers(self) -> int:
@@ -120,7 +114,7 @@ class ClusterSearcher:
             while True:
                 while len(running) < 3 * self._workers and (arguments := next(calls, None)):
                     questions = max(self._engine.questions // self._workers, 1)
-                    context = (revdb.__version__, questions, work.time_left(), task)
+                    context = (__version__, questions, work.time_left(), task)
                     running[self._client.submit(_on_worker, *context, *arguments, pure=False)] = arguments
                 if not running:
                     return
@@ -142,9 +136,7 @@ class ClusterSearcher:
 
     def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]:
         """Each question with its answer."""
-        return (
-            (asked[0], found) for asked, found in self.run(answer, ((q,) for q in questions), patient=True)
-        )
+        return ((asked[0], found) for asked, found in self.run(answer, ((q,) for q in questions), patient=True))
 
     def population(self, function: Function, gates: int) -> Enumerator:
         """The search for one population, spread by shards of its scan."""
@@ -194,8 +186,6 @@ def cluster_searcher(address: str, engine: Engine) -> Iterator[ClusterSearcher]:
     except distributed.KilledWorker:
         raise RevdbError("one task has killed several workers, probably for memory; give them more") from None
     except (FutureCancelledError, distributed.comm.CommClosedError, ConnectionError, TimeoutError) as error:
-        raise RevdbError(
-            f"lost the Dask scheduler at {address}; what was finished is stored ({error})"
-        ) from None
+        raise RevdbError(f"lost the Dask scheduler at {address}; what was finished is stored ({error})") from None
     finally:
         client.close(timeout=2)

@@ -60,24 +60,19 @@ class Request:
     def lengths(self, name: str, least: int) -> range:
         """The gate counts asked of a function whose least is `least`."""
         if self.gates is not None and self.gates < least:
-            raise Unanswerable(
-                f"{name} has no circuit of {self.gates} gates; its least gate count is {least}"
-            )
+            raise Unanswerable(f"{name} has no circuit of {self.gates} gates; its least gate count is {least}")
         if self.gates is None and least + self.extra > MAX_GATES:
             raise Unanswerable(
-                f"{name} needs {least} gates and populations reach {MAX_GATES}, so --extra can be at most {MAX_GATES - least}"
+                f"{name} needs {least} gates and populations reach {MAX_GATES}, "
+                f"so --extra can be at most {MAX_GATES - least}"
             )
-        return (
-            range(least, least + self.extra + 1) if self.gates is None else range(self.gates, self.gates + 1)
-        )
+        return range(least, least + self.extra + 1) if self.gates is None else range(self.gates, self.gates + 1)
 
 
 class Enumeration:
     """Enumerates populations for the members of one class, with one search."""
 
-    def __init__(
-        self, workspace: Workspace, searcher: Searcher, members: Sequence[Target], request: Request
-    ) -> None:
+    def __init__(self, workspace: Workspace, searcher: Searcher, members: Sequence[Target], request: Request) -> None:
         self._workspace, self._searcher, self._members, self._request = workspace, searcher, members, request
         self._least: int | None = None
         self.searched = False
@@ -122,9 +117,7 @@ class Enumeration:
                 if tally is None:
                     return None
                 cap = self._request.cap(tally)
-                if not count_only and runs.stored_costs(connection, member.name, gates).up_to(
-                    cap
-                ) != tally.up_to(cap):
+                if not count_only and runs.stored_costs(connection, member.name, gates).up_to(cap) != tally.up_to(cap):
                     return None
                 tallies.append(tally)
         return self._writer(gates).repeat(tallies[0], cap, 0 if count_only else tallies[0].total(cap), record)
@@ -147,9 +140,7 @@ class Enumeration:
                 self._list(search, chain(batches, rest), gates, tally, writer)
             complete = True
         except TimeLimitError as limit:
-            self._workspace.reporter.notice(
-                f"{self._members[0].name} at {gates} gates is incomplete: {limit}"
-            )
+            self._workspace.reporter.notice(f"{self._members[0].name} at {gates} gates is incomplete: {limit}")
         except KeyboardInterrupt:
             with suppress(RevdbError):
                 writer.abandon(counted)
@@ -159,9 +150,7 @@ class Enumeration:
                 self._list(search, iter(batches), gates, tally, writer)
         return writer.finish(tally if complete else counted, complete, request.cap(tally))
 
-    def _count(
-        self, search: Enumerator, gates: int, tally: Tally, batches: list[Counted]
-    ) -> Iterator[Counted]:
+    def _count(self, search: Enumerator, gates: int, tally: Tally, batches: list[Counted]) -> Iterator[Counted]:
         """Count into `tally`, keeping in `batches` what must be listed, and refuse what the disk cannot hold.
 
         Under a time limit, counting ahead stops halfway, so that there is time to store what it found.
@@ -185,9 +174,7 @@ class Enumeration:
                 if not request.count_only and request.keep == "all" and size() > free:
                     over_since = over_since or time.monotonic()
                     if time.monotonic() - over_since > _SIZING_SECONDS or work.time_left() is not None:
-                        raise self._too_large(
-                            gates, f"more than {tally.total(request.max_qc):,}", size(), free
-                        )
+                        raise self._too_large(gates, f"more than {tally.total(request.max_qc):,}", size(), free)
                 else:
                     yield batch
             if not request.count_only and size() > free:
@@ -207,8 +194,9 @@ class Enumeration:
 
     def _too_large(self, gates: int, circuits: str, size: int, free: int) -> RevdbError:
         return Unanswerable(
-            f"{self._members[0].name} has {circuits} circuits of {gates} gates to store, which need {format_size(size)}, "
-            f"and the disk has {format_size(free)} free; use --count-only, --max-qc or --keep best"
+            f"{self._members[0].name} has {circuits} circuits of {gates} gates to store, "
+            f"which need {format_size(size)}, and the disk has {format_size(free)} free; "
+            "use --count-only, --max-qc or --keep best"
         )
 
     def _list(

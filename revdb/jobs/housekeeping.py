@@ -59,9 +59,7 @@ def remove(workspace: Workspace, function: str | None, run: int | None, dry_run:
 
 def clear_cache(workspace: Workspace, dry_run: bool) -> dict[Path, int]:
     """Remove the layers and compiled kernels, and nothing else in their folder. Returns each folder's bytes."""
-    folders = [
-        folder for folder in (layer_folder(workspace.cache), workspace.cache / "kernels") if folder.is_dir()
-    ]
+    folders = [folder for folder in (layer_folder(workspace.cache), workspace.cache / "kernels") if folder.is_dir()]
     sizes = dict.fromkeys(folders, 0)
     for folder in folders:
         for path in folder.rglob("*"):

@@ -54,10 +54,7 @@ def store_files(connection: Connection, files: Sequence[LoadedFile]) -> list[Loa
             row.function = named[row.digest]
     functions.register(connection, namer.new)
     circuits.save(connection, list(rows.values()))
-    stored = {
-        n: Loaded(file=files[n].path, function=row.function, id=row.id, new=row.new)
-        for n, row in rows.items()
-    }
+    stored = {n: Loaded(file=files[n].path, function=row.function, id=row.id, new=row.new) for n, row in rows.items()}
     return [loaded for _, loaded in sorted((tables | stored).items())]
 
 

@@ -33,9 +33,7 @@ def _plan(path: Path, output: Path | None, overwrite: bool) -> list[tuple[Path, 
         found = [
             file.relative_to(path)
             for file in sorted(path.rglob("*"))
-            if file.suffix.lower() in CIRCUIT_SUFFIXES
-            and file.is_file()
-            and inside not in file.resolve().parents
+            if file.suffix.lower() in CIRCUIT_SUFFIXES and file.is_file() and inside not in file.resolve().parents
         ]
         pairs = [
             (path / file, output and output / file)
@@ -64,9 +62,7 @@ def _read(path: Path) -> tuple[LoadedFile, Circuit]:
     if isinstance(file, FileFormatError):
         raise file
     if file.circuit is None:
-        raise FileFormatError(
-            file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one"
-        )
+        raise FileFormatError(file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one")
     return file, file.circuit
 
 
@@ -79,9 +75,7 @@ class _Optimizer:
         """Gates that are no worse; whether they are proven minimal; whether no limit stopped the work."""
         objective, lines, work = self._objective, circuit.lines, self._workspace.engine.work
         if name and circuit.function and lines >= 3 and not circuit.measures.v_gates:
-            synthesizer = Synthesizer(
-                self._workspace, LocalSearcher(self._workspace.engine), objective, False, None
-            )
+            synthesizer = Synthesizer(self._workspace, LocalSearcher(self._workspace.engine), objective, False, None)
             with work.share_of_time(share):
                 synthesizer.run([Target(name, circuit.function, "file")])
             least = synthesizer.results[name]
@@ -101,9 +95,7 @@ class _Optimizer:
         file, before = _read(path)
         with self._workspace.file.write() as connection:
             (stored,) = store_files(connection, [file])
-        gates, proven, complete = self._workspace.engine.healing(
-            lambda: self._cheaper(before, stored.function, share)
-        )
+        gates, proven, complete = self._workspace.engine.healing(lambda: self._cheaper(before, stored.function, share))
         after, checked = replace(before, gates=tuple(gates)), compare(before.gates, gates, before.lines)
         if checked is None or getattr(after, self._objective) > getattr(before, self._objective):
             raise AssertionError(f"the rewritten {file.name} fails its check; nothing was written")

@@ -57,9 +57,7 @@ class PopulationWriter:
 
     def repeat(self, tally: Tally, max_qc: int | None, stored: int, record: bool) -> list[Population]:
         """Answer with what an earlier run found; `record` makes that a run too."""
-        self._runs = [
-            replace(self._record(number, tally, True), max_qc=max_qc) for number in range(len(self._runs))
-        ]
+        self._runs = [replace(self._record(number, tally, True), max_qc=max_qc) for number in range(len(self._runs))]
         if record:
             self._write(tally, True)
         return self._results(stored)
@@ -117,9 +115,7 @@ class PopulationWriter:
     def _record(self, number: int, tally: Tally, complete: bool) -> runs.Run:
         run, best = self._runs[number], tally.best
         if best is not None:
-            best = tuple(
-                GATE_CODES[g] for g in self._symmetries[number].gates([NCT_GATES[code] for code in best])
-            )
+            best = tuple(GATE_CODES[g] for g in self._symmetries[number].gates([NCT_GATES[code] for code in best]))
         return replace(run, tally=Tally(tally.counts, best), complete=complete)
 
     def _store(
@@ -130,9 +126,7 @@ class PopulationWriter:
         for number, (member, record) in enumerate(zip(self._members, records, strict=True)):
             if packed.size:
                 own = self._columns(packed, number) if number else columns
-                record.added += circuits.append_population(
-                    connection, own, member.name, member.function.key, record.id
-                )
+                record.added += circuits.append_population(connection, own, member.name, member.function.key, record.id)
             record.seconds = time.time() - record.started
         runs.save(connection, records)
 
@@ -141,7 +135,7 @@ class PopulationWriter:
         if not packed.size:
             return {}
         packed, member = under_symmetry(packed, self._gates, self._symmetries[number]), self._members[number]
-        measures, right = measured(packed, self._gates, wide_key(member.function)[None])
+        measures, right = measured(packed, self._gates, np.array([wide_key(member.function)]))
         if not right.all():
             raise AssertionError(f"a listed circuit does not compute {member.name}")
         return {**measures, "head": packed[0], "tail": packed[1]}

@@ -24,7 +24,7 @@ def _findings(workspace: Workspace, given: FunctionLike, output: Path) -> Findin
     name, function, _ = resolve(workspace, given)
     with workspace.file.read() as connection:
         populations, histogram, front = (
-            connection.sql(saved_query(query).sql, params={"function": name}).to_dicts()
+            saved_query(query).rows(connection, function=name)
             for query in ("paper_table", "cost_histogram", "pareto_front")
         )
         minima, record = (
@@ -48,9 +48,7 @@ def _findings(workspace: Workspace, given: FunctionLike, output: Path) -> Findin
         if row["best"] is not None
     ]
     if not best:
-        raise RevdbError(
-            f"no search is stored for {name}; run `revdb enumerate` or `revdb synth` on it first"
-        )
+        raise RevdbError(f"no search is stored for {name}; run `revdb enumerate` or `revdb synth` on it first")
     if not all(computes(circuit, function) for _, circuit in best):
         raise RevdbError(f"a stored circuit does not compute {name}; run `revdb check`")
     return Findings(name, function, populations, histogram, front, minima, record, best)

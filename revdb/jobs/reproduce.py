@@ -22,23 +22,15 @@ def reproduce(
 ) -> BatchResult:
     """Compute the rows of Tables III to VI afresh, or with `least_cost` each function's proven minimum."""
     resolver, entries = Resolver(workspace, names), catalogue()
-    chosen = {resolver.stored(name).name for name in names} or {
-        e.name for e in entries.values() if e.paper_table
-    }
+    chosen = {resolver.stored(name).name for name in names} or {e.name for e in entries.values() if e.paper_table}
     if strangers := sorted(chosen - {row.function for row in published_rows()}):
         raise RevdbError(f"{strangers[0]} is not one of the paper's functions; use enumerate or synth")
-    rows = [
-        row
-        for row in published_rows()
-        if row.function in chosen and (max_gates is None or row.gc <= max_gates)
-    ]
+    rows = [row for row in published_rows() if row.function in chosen and (max_gates is None or row.gc <= max_gates)]
     if not rows:
         raise RevdbError(f"the paper has no row of at most {max_gates} gates for these functions")
     if least_cost and store:
         raise RevdbError("--store is for populations; --least-cost always stores its circuits")
-    targets = {
-        row.function: Target(row.function, entries[row.function.lower()].function, "paper") for row in rows
-    }
+    targets = {row.function: Target(row.function, entries[row.function.lower()].function, "paper") for row in rows}
     searcher, result = LocalSearcher(workspace.engine), BatchResult()
     workspace.file.prepare()
     if least_cost:

@@ -36,9 +36,7 @@ class Target(NamedTuple):
 
 def _looks_like_values(text: str) -> bool:
     return bool(
-        re.fullmatch(
-            r"(0[xX])?[0-9a-fA-F]{6,}|[0-9]+|[\[({].*|-?\w{1,4}([\s,;]+-?[\w.]+){3,}[\s,;]*", text, re.S
-        )
+        re.fullmatch(r"(0[xX])?[0-9a-fA-F]{6,}|[0-9]+|[\[({].*|-?\w{1,4}([\s,;]+-?[\w.]+){3,}[\s,;]*", text, re.S)
     )
 
 
@@ -54,15 +52,11 @@ class Resolver:
 
     def __init__(self, workspace: Workspace, texts: Sequence[object]) -> None:
         self._workspace = workspace
-        self._bound = {
-            key: Named(e.name, e.function.lines, e.function, e.collection) for key, e in catalogue().items()
-        }
+        self._bound = {key: Named(e.name, e.function.lines, e.function, e.collection) for key, e in catalogue().items()}
         if workspace.file.exists():
             names = [text.strip() for text in texts if isinstance(text, str) and text.isprintable()]
             with workspace.file.read() as connection:
-                self._bound |= {
-                    asked.lower(): named for asked, named in functions.find(connection, names).items()
-                }
+                self._bound |= {asked.lower(): named for asked, named in functions.find(connection, names).items()}
 
     @cached_property
     def _namer(self) -> Namer:
@@ -86,9 +80,7 @@ class Resolver:
         """The catalogue or stored function with this name."""
         if named := self._bound.get(text.strip().lower()):
             return named
-        near = [
-            self._all_names[name] for name in difflib.get_close_matches(text.lower(), self._all_names, 3, 0.6)
-        ]
+        near = [self._all_names[name] for name in difflib.get_close_matches(text.lower(), self._all_names, 3, 0.6)]
         hint = f"did you mean {' or '.join(near)}?" if near else "`revdb functions` lists the names"
         raise RevdbError(f"no function is named {text[:_MAX_NAME]!r}; {hint}")
 
@@ -97,15 +89,14 @@ class Resolver:
         target = self._read(given)
         if target.function.lines < 3:
             raise RevdbError(
-                f"{target.function} has {len(target.function.vector)} values; a 3-bit function has 8 and a 4-bit function 16"
+                f"{target.function} has {len(target.function.vector)} values; "
+                "a 3-bit function has 8 and a 4-bit function 16"
             )
         if name is None:
             return target
         name = name.strip()
         if not name or len(name) > _MAX_NAME or not name.isprintable():
-            raise RevdbError(
-                f"a name must be 1 to {_MAX_NAME} printable characters, not {name[:_MAX_NAME]!r}"
-            )
+            raise RevdbError(f"a name must be 1 to {_MAX_NAME} printable characters, not {name[:_MAX_NAME]!r}")
         if spelled := spells_function(name):
             if spelled != target.function:
                 raise RevdbError(f"the name {name!r} is itself another function; choose another name")
@@ -139,9 +130,7 @@ class Resolver:
     def _from_name(self, text: str) -> Target:
         named = self.stored(text)
         if named.function is None:
-            raise RevdbError(
-                f"{named.name} has {named.lines} lines; searches cover 3 and 4 (optimize takes any width)"
-            )
+            raise RevdbError(f"{named.name} has {named.lines} lines; searches cover 3 and 4 (optimize takes any width)")
         return Target(named.name, named.function, named.collection)
 
     def _from_file(self, path: Path) -> Target:
@@ -152,7 +141,8 @@ class Resolver:
         notice = self._workspace.reporter.notice
         if file.partial:
             notice(
-                f"{file.name} has constant inputs or garbage outputs; the answer is for its full permutation, {function}"
+                f"{file.name} has constant inputs or garbage outputs; "
+                f"the answer is for its full permutation, {function}"
             )
         if file.circuit and file.circuit.output_lines:
             notice(f"{file.name} reorders its outputs; the answer is for its lines as they stand, {function}")

@@ -72,9 +72,7 @@ class Synthesizer:
         workspace, work = self._workspace, self._workspace.engine.work
         workspace.file.prepare()
         with workspace.file.read() as connection:
-            stored = runs.find_minima(
-                connection, {t.function for t in targets}, self._objective, self._free_outputs
-            )
+            stored = runs.find_minima(connection, {t.function for t in targets}, self._objective, self._free_outputs)
         open_classes = self._answer_from(stored, by_class(targets))
 
         def questions() -> Iterator[Question]:
@@ -82,9 +80,7 @@ class Synthesizer:
                 if number and work.time_left() == 0:
                     return
                 workspace.engine.questions = len(open_classes) - number
-                yield Question(
-                    function, self._objective, self._free_outputs, known.lower_bound if known else 0
-                )
+                yield Question(function, self._objective, self._free_outputs, known.lower_bound if known else 0)
 
         saved = started = time.time()
         reasons = set()
@@ -124,9 +120,7 @@ class Synthesizer:
             minima = {m.name: m for member in members for m in by_function.get(member.function, [])}
             for m in minima.values():
                 if not computes(m.circuit, m.function) or getattr(m.circuit, self._objective) != m.cost:
-                    raise RevdbError(
-                        f"the stored minimum of {m.name} is not what its circuit gives; run `revdb check`"
-                    )
+                    raise RevdbError(f"the stored minimum of {m.name} is not what its circuit gives; run `revdb check`")
                 known = _Known(m.function, m.circuit, m.cost, m.lower_bound).merged(known)
             if known is None or known.cost > known.lower_bound:
                 open_classes[members[0].function] = members, known
@@ -160,14 +154,10 @@ class Synthesizer:
             if not computes(circuit, target.function):
                 raise AssertionError(f"{circuit} does not compute {target.function}")
             records.append(
-                runs.Run(
-                    "synth", target.name, self._parameters, started, seconds, known.cost == known.lower_bound
-                )
+                runs.Run("synth", target.name, self._parameters, started, seconds, known.cost == known.lower_bound)
             )
             rows.append(
-                circuits.NewCircuit(
-                    circuit, target.name, "synth", "free_outputs" if circuit.output_lines else "search"
-                )
+                circuits.NewCircuit(circuit, target.name, "synth", "free_outputs" if circuit.output_lines else "search")
             )
         with self._workspace.file.write() as connection:
             functions.register(connection, [target.row() for target, *_ in unsaved])
@@ -185,9 +175,7 @@ class Synthesizer:
             minima = []
             for (target, known, *_), row, record in zip(unsaved, rows, records, strict=True):
                 record.added = int(row.new)
-                minima.append(
-                    (Minimum(target.name, target.function, row.circuit, row.id, *known[2:]), record.id)
-                )
+                minima.append((Minimum(target.name, target.function, row.circuit, row.id, *known[2:]), record.id))
             runs.save(connection, records)
             runs.save_minima(connection, minima, self._objective, self._free_outputs)
         for minimum, _ in minima:

@@ -31,9 +31,7 @@ def expand(
             forward, backward = backward, forward
             for index in range(len(moves)):
                 move, undo = pair(moves, index)
-                least, which, inverse = least_relabellings(
-                    then(forward, move), then(undo, backward), symmetries
-                )
+                least, which, inverse = least_relabellings(then(forward, move), then(undo, backward), symmetries)
                 store(work, 8, smaller(least, inverse))
                 store(work, 16, where_less(inverse, least, len(symmetries), which))
                 store(work, 24, where_less(least, inverse, flag_if_last, flag_if_first))

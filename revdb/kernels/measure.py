@@ -1,11 +1,18 @@
 """Simulating and measuring packed circuits."""
 
+from collections.abc import Callable
+from typing import Any, cast
+
 import numpy as np
 
 from revdb.kernels.jit import I32, U8, U64, kernel
 from revdb.kernels.paths import GATES_PER_WORD
 
 MEASURES = 12  # the rows that `measure` writes
+
+
+# numba needs the cast to keep signed and unsigned numbers from making floats.
+_whole = cast(Callable[[Any], int], np.int64)
 
 
 @kernel
@@ -22,20 +29,20 @@ def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32, columns
         previous = 32  # no gate, or one that is already in a pair
         for position in range(gates):
             word = packed[position // GATES_PER_WORD, row]
-            code = np.int64(word >> np.uint64(5 * (position % GATES_PER_WORD))) & 31
-            lines, size = np.int64(facts[code, 0]), np.int64(facts[code, 1])
+            code = _whole(word >> np.uint64(5 * (position % GATES_PER_WORD))) & 31
+            lines, size = _whole(facts[code, 0]), _whole(facts[code, 1])
             plain, idle, controls = plain + facts[code, 2], idle + facts[code, 3], controls + size
             kinds += 1 << 8 * size
-            paired = np.int64(step_cost[previous, code, 1])
-            saved += paired * (np.int64(facts[previous, 2]) + facts[code, 2] - step_cost[previous, code, 0])
+            paired = _whole(step_cost[previous, code, 1])
+            saved += paired * (_whole(facts[previous, 2]) + facts[code, 2] - step_cost[previous, code, 0])
             pairs, previous = pairs + paired, code + paired * (32 - code)
             on_a, on_b, on_c, on_d = -(lines & 1), -(lines >> 1 & 1), -(lines >> 2 & 1), -(lines >> 3)
-            target = np.int64(facts[code, 4])
+            target = _whole(facts[code, 4])
             at_a, at_b, at_c, at_d = (
-                -np.int64(target == 0),
-                -np.int64(target == 1),
-                -np.int64(target == 2),
-                -np.int64(target == 3),
+                -_whole(target == 0),
+                -_whole(target == 1),
+                -_whole(target == 2),
+                -_whole(target == 3),
             )
             fires = (bits_a | ~on_a | at_a) & (bits_b | ~on_b | at_b) & (bits_c | ~on_c | at_c)
             fires &= (bits_d | ~on_d | at_d) & 0xFFFF

@@ -55,9 +55,7 @@ def tally_step(
 
 
 @kernel
-def list_paths(
-    gate: U8, onward: I32, least: I32, step_cost: U8, max_cost: int, stack: I32, packed: U64
-) -> int:
+def list_paths(gate: U8, onward: I32, least: I32, step_cost: U8, max_cost: int, stack: I32, packed: U64) -> int:
     """Write the next paths of cost at most `max_cost` to `packed` (2, n), in order of gate codes.
 
     Edge 0 enters the graph, and edges `onward[e, 0]:onward[e, 1]` follow e. `stack` has a row for each

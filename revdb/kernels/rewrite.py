@@ -54,9 +54,7 @@ def _price(keys: U64, odd: I32, count: int, known: Known, classes: U64, costs: I
 
 
 @kernel
-def _walk(
-    key: np.uint64, odd: int, cost: int, window: I32, known: Known, shapes: Shapes, state: I64, out: I32
-) -> int:
+def _walk(key: np.uint64, odd: int, cost: int, window: I32, known: Known, shapes: Shapes, state: I64, out: I32) -> int:
     """Write a random circuit of at most `cost` for `key` to the end of `out`. Returns its first row."""
     facts, placed, moves, undo = shapes
     keys, classes = np.zeros(8, np.uint64), np.zeros(8, np.uint64)

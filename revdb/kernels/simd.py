@@ -163,12 +163,7 @@ def _interleave(code: Any, first: Any, second: Any, type_: Any) -> list[Any]:
     count, step = type_.count, type_.count // 4
     first, second = code.bitcast(first, type_), code.bitcast(second, type_)
     orders = (
-        [
-            start + i + side
-            for start in range(half, count, step)
-            for i in range(step // 2)
-            for side in (0, count)
-        ]
+        [start + i + side for start in range(half, count, step) for i in range(step // 2) for side in (0, count)]
         for half in (0, step // 2)
     )
     return [_pick(code, first, second, order) for order in orders]
@@ -233,9 +228,7 @@ def _define_operator(function: Any, method: str) -> None:
     type_callable(function)(lambda _context: lambda left, right: _VECTOR if (left, right) in pairs else None)
     for pair in pairs:
         lower_builtin(function, *pair)(
-            lambda _context, code, _signature, values: getattr(code, method)(
-                *(_splat(code, v) for v in values)
-            )
+            lambda _context, code, _signature, values: getattr(code, method)(*(_splat(code, v) for v in values))
         )
 
 

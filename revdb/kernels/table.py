@@ -67,7 +67,7 @@ def place(hashed: Word, size: int) -> Word:
 @inlined
 def _home(slot: np.uint64, table: U64) -> np.uint64:
     """Where probing starts: the first slot of a cache line, so that one prefetch nearly always suffices."""
-    return place(mix(slot >> _8), len(table)) & ~np.uint64(7)
+    return np.uint64(place(mix(slot >> _8), len(table)) & ~np.uint64(7))
 
 
 @kernel

@@ -27,9 +27,7 @@ def _listed(values: Iterable[int]) -> str:
 def _check_permutation(vector: Sequence[int]) -> None:
     size = len(vector)
     if size > 1 << MAX_LINES and size.bit_count() == 1:
-        raise RevdbError(
-            f"{size} values make a {size.bit_length() - 1}-bit function; revdb covers 3 and 4 bits"
-        )
+        raise RevdbError(f"{size} values make a {size.bit_length() - 1}-bit function; revdb covers 3 and 4 bits")
     if size not in (2, 4, 8, 16):
         raise RevdbError(f"the vector has {size} values; a 3-bit function has 8 and a 4-bit function 16")
     counts = Counter(vector)

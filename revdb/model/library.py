@@ -89,9 +89,7 @@ class Layer(NamedTuple):
     def size(self) -> int | None:
         """The number of classes, or None for a layer too deep to build."""
         sizes = self.library.sizes
-        return (
-            sizes[self.t4][self.level] if self.t4 < len(sizes) and self.level < len(sizes[self.t4]) else None
-        )
+        return sizes[self.t4][self.level] if self.t4 < len(sizes) and self.level < len(sizes[self.t4]) else None
 
     def before(self, move: Move) -> "Layer | None":
         """The layer that `move` leads here from, if there is one."""
@@ -100,9 +98,7 @@ class Layer(NamedTuple):
 
     def with_earlier(self) -> "list[Layer]":
         """This layer and all it is built from, in building order."""
-        return [
-            Layer(self.library, t4, level) for t4 in range(self.t4 + 1) for level in range(self.level + 1)
-        ]
+        return [Layer(self.library, t4, level) for t4 in range(self.t4 + 1) for level in range(self.level + 1)]
 
     def __str__(self) -> str:
         with_t4 = f" with {self.t4} T4" if self.t4 else ""

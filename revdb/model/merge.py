@@ -24,7 +24,7 @@ def _sandwich(first: Gate, second: Gate) -> tuple[Gate, Gate] | None:
         return (toffoli(first.targets, second.targets[0]), first) if same else None
     first, second = sorted((first, second), key=lambda gate: -len(gate.controls))
     own, other = set(first.controls) - set(second.controls), set(second.controls) - set(first.controls)
-    return (toffoli(other, *own), first) if len(own) == 1 else None
+    return (toffoli(other, min(own)), first) if len(own) == 1 else None
 
 
 def _likenesses(gate: Gate) -> Iterator[object]:
@@ -53,13 +53,13 @@ def merged(gates: Sequence[Gate]) -> list[Gate]:
     def merge(gate: Gate) -> bool:
         blocked = max(*(writers[line][-1] for line in gate.controls), readers[gate.targets[0]][-1])
         for position in (alike.get(key, -1) for key in _likenesses(gate)):
-            if position >= max(blocked, 0) and all(commute(gate, small) for small in wrappers[position]):
-                if found := _sandwich(cores[position], gate):
-                    wrappers[position].append(found[0])
-                    cores[position] = found[1]
-                    note(found[0], position)
-                    note(found[1], position)
-                    return True
+            reachable = position >= max(blocked, 0) and all(commute(gate, small) for small in wrappers[position])
+            if reachable and (found := _sandwich(cores[position], gate)):
+                wrappers[position].append(found[0])
+                cores[position] = found[1]
+                note(found[0], position)
+                note(found[1], position)
+                return True
         return False
 
     for gate in gates:
@@ -74,7 +74,5 @@ def merged(gates: Sequence[Gate]) -> list[Gate]:
             alike.clear()
         cores.append(gate)
     return [
-        gate
-        for at, core in enumerate(cores)
-        for gate in (*wrappers.get(at, ()), core, *wrappers.get(at, [])[::-1])
+        gate for at, core in enumerate(cores) for gate in (*wrappers.get(at, ()), core, *wrappers.get(at, [])[::-1])
     ]

@@ -51,8 +51,7 @@ def format_gates(gates: Sequence[Gate]) -> str:
 
 def _operands(text: str) -> list[tuple[int, bool]]:
     return [
-        (ord(letter) - ord("a") + 26 * int(round_ or 0), bool(mark))
-        for letter, round_, mark in _LINE.findall(text)
+        (ord(letter) - ord("a") + 26 * int(round_ or 0), bool(mark)) for letter, round_, mark in _LINE.findall(text)
     ]
 
 

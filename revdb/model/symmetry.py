@@ -40,9 +40,7 @@ def with_outputs_on(gates: Sequence[Gate], outputs: Sequence[int]) -> Circuit:
 def computes(circuit: Circuit, function: Function) -> bool:
     """Whether the circuit's outputs, wherever its labels put them, are those of `function`."""
     outputs = circuit.output_lines or tuple(range(circuit.lines))
-    return circuit.lines == function.lines and circuit.function == function.then(
-        Function(line_permutation(outputs))
-    )
+    return circuit.lines == function.lines and circuit.function == function.then(Function(line_permutation(outputs)))
 
 
 def carried(circuit: Circuit, source: Function, target: Function) -> Circuit:

@@ -21,9 +21,7 @@ class Tally:
 
     def up_to(self, max_cost: int | None) -> dict[int, int]:
         """The counts of the costs that are at most `max_cost`, in order."""
-        return {
-            cost: self.counts[cost] for cost in sorted(self.counts) if max_cost is None or cost <= max_cost
-        }
+        return {cost: self.counts[cost] for cost in sorted(self.counts) if max_cost is None or cost <= max_cost}
 
     def total(self, max_cost: int | None = None) -> int:
         """The number of circuits, or of those that cost at most `max_cost`."""

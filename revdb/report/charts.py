@@ -1,13 +1,14 @@
 """The cost distribution and the trade-off front, drawn with matplotlib."""
 
 import io
+import math
 from collections.abc import Callable, Sequence
 from itertools import cycle, groupby
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from revdb.report.findings import Findings
 
@@ -28,12 +29,15 @@ def _reference_lines(findings: Findings, draw: Callable[..., object]) -> None:
 def _costs(axes: Axes, findings: Findings) -> None:
     by_gates = groupby(findings.histogram, key=lambda row: row["gc"])
     for (gates, group), colour, marker in zip(by_gates, cycle(_COLOURS), cycle(_MARKERS)):
-        costs, counts = zip(*((row["qc"], row["circuits"]) for row in group), strict=True)
-        axes.plot(
-            costs, counts, color=colour, marker=marker, markersize=3.5, linewidth=1, label=f"{gates} gates"
-        )
+        found = {row["qc"]: row["circuits"] for row in group}
+        costs = range(min(found), max(found) + 1, 2)  # qc has the parity of gc
+        counts = [found.get(cost, math.nan) for cost in costs]  # the line breaks where there are none
+        axes.plot(costs, counts, color=colour, marker=marker, markersize=3.5, linewidth=1, label=f"{gates} gates")
     _reference_lines(findings, axes.axvline)
     axes.set(xlabel="quantum cost (qc)", ylabel="circuits", yscale="log")
+    axes.set_ylim(0.7, 2 * max(5, *(row["circuits"] for row in findings.histogram)))
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _front(axes: Axes, findings: Findings) -> None:

@@ -66,16 +66,12 @@ def build_pieces(layer: Layer, files: LayerFiles, work: Work, room: int) -> Iter
             found = hashing.gather_valued(table)
             classes += found
             with work.reporter.task(f"Writing the {layer}", found) as advance:
-                for piece in work.map(
-                    lambda run: _as_piece(run, lines), _ordered_runs(table[:found]), ahead=2
-                ):
+                for piece in work.map(lambda run: _as_piece(run, lines), _ordered_runs(table[:found]), ahead=2):
                     yield piece
                     advance(len(piece.canonical))
         del table
     if classes != layer.size:
-        raise RevdbError(
-            f"the {layer} came out with {classes:,} classes instead of {layer.size:,}; it is not kept"
-        )
+        raise RevdbError(f"the {layer} came out with {classes:,} classes instead of {layer.size:,}; it is not kept")
 
 
 def _steps(layer: Layer, files: LayerFiles) -> list[Step]:
@@ -87,9 +83,7 @@ def _steps(layer: Layer, files: LayerFiles) -> list[Step]:
         indices = list(same_weight)
         if source := layer.before(moves[indices[0]]):
             sources.append((source, slice(indices[0], indices[-1] + 1)))
-    return [
-        (source, index, chosen) for source, chosen in sources for index in range(len(files.entries(source)))
-    ]
+    return [(source, index, chosen) for source, chosen in sources for index in range(len(files.entries(source)))]
 
 
 def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint64, high: np.uint64) -> None:
@@ -119,20 +113,16 @@ def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint6
             relabelled = np.ascontiguousarray(arrays.relabelled[:, chosen])
             mark, tables = light and library.heaviest > 1, arrays.move_tables[chosen]
             slots = slots[
-                : expand(
-                    keys, tables, relabelled, light, mark, arrays.symmetry_tables, scratch(WORK_WORDS), slots
-                )
+                : expand(keys, tables, relabelled, light, mark, arrays.symmetry_tables, scratch(WORK_WORDS), slots)
             ]
-        if (low, high) != (0, ONES):
+        if low > 0 or high < ONES:
             slots = slots[(low <= slots) & (slots < high)]
         if not hashing.insert(table, slots):
             raise _TableFull
         return products
 
     steps = _steps(layer, files)
-    total = sum(
-        files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps
-    )
+    total = sum(files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps)
     advance: Callable[[float], None]
     with work.reporter.task(f"Building the {layer}", total) as advance:
         for done in work.map(add, parts(), ahead=8):

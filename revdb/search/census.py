@@ -26,8 +26,7 @@ class Optimal(NamedTuple):
 def optimal_circuits(engine: Engine, objective: Objective) -> Iterator[Optimal]:
     """All three-line circuits of least gc or qc with no two equal gates side by side, by length.
 
-    A start of an optimal circuit is optimal too, except that its last gate may be half a Peres pair,
-    which can leave it dearer by what a pair saves.
+    A start of an optimal circuit is optimal too, unless it ends halfway through a Peres pair.
     """
     library, single = nct_library(3, objective), nct_library(3, "gc")
     mirror, moves, codes = (
@@ -39,13 +38,12 @@ def optimal_circuits(engine: Engine, objective: Objective) -> Iterator[Optimal]:
     keys, packed, costs = np.array([IDENTITY]), np.zeros((2, 1), np.uint64), np.zeros(1, np.int32)
     unpaired = np.array([START])  # each circuit's last gate, unless it is in a pair
     for gates in range(library.deepest + 1):
-        least = mirror.levels(keys)
-        optimal = costs == least
+        optimal = costs == mirror.levels(keys)
         yield Optimal(gates, keys[optimal], packed[:, optimal], costs[optimal])
         engine.work.check_time()
-        hopeful = optimal | (objective == "qc") & (unpaired != START) & (costs <= least + PERES_SAVING)
+        hopeful = optimal[:, None] | (objective == "qc") & (steps[:, codes, 1] == 1)[unpaired]
         last = code_at(packed, gates - 1) if gates else unpaired
-        circuit, move = np.nonzero(hopeful[:, None] & (last[:, None] != codes))
+        circuit, move = np.nonzero(hopeful & (last[:, None] != codes))
         keys, packed, costs = compose(keys[circuit], moves[move]), packed[:, circuit], costs[circuit]
         put_code(packed, gates, codes[move].astype(np.uint64))
         paired = steps[unpaired[circuit], codes[move], 1]

@@ -60,9 +60,7 @@ class Engine:
             with self._exclusive(layer, writable):
                 if not self.files.has(layer):  # unless another process has just built it
                     room = max(self.make_room(table_bytes(layer)), SMALLEST_TABLE)
-                    self.files.write(
-                        layer, build_pieces(layer, self.files, self.work, room), self.work.threads
-                    )
+                    self.files.write(layer, build_pieces(layer, self.files, self.work, room), self.work.threads)
 
     def _announce(self, missing: list[Layer], writable: bool) -> None:
         library, size = missing[0].library, BYTES_PER_CLASS * sum(layer.size or 0 for layer in missing)
@@ -70,9 +68,7 @@ class Engine:
         if size > 100_000_000:
             self.work.reporter.notice(f"Building up to the {missing[-1]} (about {format_size(size)}) {where}")
         elif library not in self._announced:
-            self.work.reporter.notice(
-                f"Building the missing {library.lines}-line {library.objective} layers {where}"
-            )
+            self.work.reporter.notice(f"Building the missing {library.lines}-line {library.objective} layers {where}")
         self._announced.add(library)
 
     @contextmanager

@@ -53,9 +53,7 @@ class Graph:
             np.cumsum(np.bincount(following.source, minlength=len(first) - 1), out=first[1:])
             after = paths.tally_step(level.gate, level.child, first, following.gate, after, step_costs())
             least.append(after[0])
-            onward.append(
-                np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1])
-            )
+            onward.append(np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1]))
         self._gate = np.concatenate([level.gate for level in levels])
         self._least, self._onward = np.concatenate(least[::-1]), np.concatenate(onward[::-1])
         counts = after[2][: after[1][1]].tolist()
@@ -72,9 +70,7 @@ class Graph:
         stack[0, 2] = self._onward[0, 0]
         while left:
             packed = np.empty((2, min(left, batch)), np.uint64)
-            listed = paths.list_paths(
-                self._gate, self._onward, self._least, step_costs(), limit, stack, packed
-            )
+            listed = paths.list_paths(self._gate, self._onward, self._least, step_costs(), limit, stack, packed)
             if listed != packed.shape[1]:
                 raise AssertionError("listing and counting disagree")
             left -= listed

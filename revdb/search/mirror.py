@@ -23,19 +23,13 @@ _PROBES_PER_CALL = 1 << 21
 
 def reach(library: Library, depth: int) -> tuple[int, ...]:
     """The deepest level that a mirror of `depth` holds without T4, and with one where T4 is counted apart."""
-    return (
-        (depth, min(max(depth - library.t4_lag, 0), len(library.sizes[1]) - 1))
-        if library.t4_cost
-        else (depth,)
-    )
+    return (depth, min(max(depth - library.t4_lag, 0), len(library.sizes[1]) - 1)) if library.t4_cost else (depth,)
 
 
 def mirrored_layers(library: Library, depth: int) -> list[Layer]:
     """The layers in a mirror of `depth`."""
     return [
-        Layer(library, t4, level)
-        for t4, deepest in enumerate(reach(library, depth))
-        for level in range(deepest + 1)
+        Layer(library, t4, level) for t4, deepest in enumerate(reach(library, depth)) for level in range(deepest + 1)
     ]
 
 

@@ -37,9 +37,7 @@ def _gate_facts() -> U8:
     for gate in NCT_GATES:
         lines = gate.operands
         idle = max(lines) - min(lines) + 1 - len(lines)
-        facts.append(
-            (sum(1 << line for line in lines), len(gate.controls), gate_cost(gate, 4), idle, lines[-1])
-        )
+        facts.append((sum(1 << line for line in lines), len(gate.controls), gate_cost(gate, 4), idle, lines[-1]))
     return np.array(facts, np.uint8)
 
 
@@ -80,7 +78,5 @@ def under_symmetry(packed: U64, gates: int, symmetry: Symmetry) -> U64:
     for gate in nct_gates(len(symmetry.lines)):
         codes[GATE_CODES[gate]] = GATE_CODES[relabel(gate, symmetry.lines)]
     for position in range(gates):
-        put_code(
-            out, gates - 1 - position if symmetry.inverted else position, codes[code_at(packed, position)]
-        )
+        put_code(out, gates - 1 - position if symmetry.inverted else position, codes[code_at(packed, position)])
     return out

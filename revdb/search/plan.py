@@ -31,16 +31,14 @@ def _seconds(engine: Engine, library: Library, depth: int, demand: Demand) -> fl
     return max(setup - credit, 0) + engine.questions * scan_seconds(demand)
 
 
-def choose_depth(
-    engine: Engine, library: Library, demand_at: Callable[[int], Demand | None], what: str
-) -> int:
+def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], Demand | None], what: str) -> int:
     """The quickest depth within the memory limit. `demand_at` gives None for a depth that cannot answer."""
     loaded = engine.loaded_depth(library)
     if engine.pinned_depth is None and loaded >= 0:
         demand = demand_at(loaded)
-        if demand is not None and all(engine.is_cached(layer, 0) for layer in demand):
-            if engine.questions * scan_seconds(demand) < _OPEN_FILE:
-                return loaded
+        at_hand = demand is not None and all(engine.is_cached(layer, 0) for layer in demand)
+        if at_hand and engine.questions * scan_seconds(demand or {}) < _OPEN_FILE:
+            return loaded
     pinned = engine.pinned_depth
     depths = range(max(loaded, 0), library.deepest + 1) if pinned is None else [min(pinned, library.deepest)]
     demands = {depth: demand_at(depth) for depth in depths}

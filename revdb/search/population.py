@@ -75,7 +75,7 @@ class PopulationSearch:
         self._arrays, self._target = arrays_of(library), wide_key(function)
         # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
         self._tails, self._tail_of = np.unique(
-            self._arrays.relabel(self._target[None], self._arrays.symmetries), return_inverse=True
+            self._arrays.relabel(np.array([self._target]), self._arrays.symmetries), return_inverse=True
         )
         self._tables = paired_tables(self._tails)
 
@@ -97,9 +97,7 @@ class PopulationSearch:
         for index, entry in enumerate(self.engine.files.entries(layer)):
             if offset < shard.stop and shard.start < offset + entry.classes:
                 parts.append(
-                    self.engine.piece(layer, index).canonical[
-                        max(shard.start - offset, 0) : shard.stop - offset
-                    ]
+                    self.engine.piece(layer, index).canonical[max(shard.start - offset, 0) : shard.stop - offset]
                 )
             offset += entry.classes
         return np.concatenate(parts)
@@ -120,9 +118,7 @@ class PopulationSearch:
     def _batches(self, chosen: list[Shard]) -> Iterator[tuple[U64, float]]:
         """The midpoints of `chosen` in batches, each with the number of scanned classes it stands for."""
         work, waiting, classes = self.engine.work, np.empty(0, np.uint64), 0.0
-        for done, midpoints in work.map(
-            lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)
-        ):
+        for done, midpoints in work.map(lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)):
             waiting, classes = np.concatenate([waiting, midpoints]), classes + done
             while len(waiting) >= _MIDPOINTS_PER_GRAPH:
                 share = classes * _MIDPOINTS_PER_GRAPH / len(waiting)

@@ -63,13 +63,9 @@ def prefixes_to_scan(library: Library, odd: bool, bound: int, depth: int) -> lis
                 least_suffix = min(least_suffix, held[1] + 1 if in_suffix == 0 else 0)
             whole[in_prefix] = max(whole.get(in_prefix, -1), weight - held[in_suffix])
             heavy[in_prefix] = max(heavy.get(in_prefix, -1), weight - least_suffix)
-    parts = [
-        (Layer(library, t4, level), False) for t4, deepest in whole.items() for level in range(deepest + 1)
-    ]
+    parts = [(Layer(library, t4, level), False) for t4, deepest in whole.items() for level in range(deepest + 1)]
     if library.heaviest > 1:
-        parts += [
-            (Layer(library, t4, level), True) for t4, deepest in heavy.items() for level in range(deepest + 1)
-        ]
+        parts += [(Layer(library, t4, level), True) for t4, deepest in heavy.items() for level in range(deepest + 1)]
     return sorted(parts, key=lambda part: (part[0].size or 0, part[0].t4, part[0].level))
 
 
@@ -179,9 +175,7 @@ class _Search:
                     return
 
 
-def cheaper_relabelling(
-    engine: Engine, mirror: Mirror, key: np.uint64, below: int, effort: int
-) -> list[Gate] | None:
+def cheaper_relabelling(engine: Engine, mirror: Mirror, key: np.uint64, below: int, effort: int) -> list[Gate] | None:
     """A circuit of cost under `below` for some member of the class of `key`, if a short scan finds one.
 
     The scan is the one that rules out `effort` more than the mirror holds.
@@ -191,7 +185,7 @@ def cheaper_relabelling(
     held = reach(library, mirror.depth)[odd] + odd * library.t4_cost
     parts = prefixes_to_scan(library, odd, min(below - 1, held + effort), mirror.depth)
     parts = [part for part in parts if part[0].size is not None and part[0].level <= mirror.depth]
-    targets = np.unique(arrays.relabel(key[None], arrays.symmetries))
+    targets = np.unique(arrays.relabel(np.array([key]), arrays.symmetries))
     search = _Search(engine, library, odd, targets, held + 1, below)
     engine.build(layer for layer, _ in parts)
     search.scan(mirror, paired_tables(targets), parts)

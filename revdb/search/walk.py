@@ -37,9 +37,7 @@ def walk(engine: Engine, layer: Layer, key: np.uint64) -> list[Gate]:
         stored = None if stored is None else stored % HEAVY_FIRST
         if stored is not None and layer.cost == 0:
             return ends[1] + ends[0][::-1]
-        earlier = (
-            None if stored is None or stored >= len(library.moves) else layer.before(library.moves[stored])
-        )
+        earlier = None if stored is None or stored >= len(library.moves) else layer.before(library.moves[stored])
         if stored is None or earlier is None:
             for suspect in visited[-2:]:  # a checked read names the guilty one
                 for index in range(len(engine.files.entries(suspect))):

@@ -27,9 +27,7 @@ class Work:
         self, threads: int | None = None, max_memory: int | None = None, reporter: Reporter | None = None
     ) -> None:
         free = free_memory()
-        self.max_memory = int(
-            min(_DEFAULT_SHARE * free if max_memory is None else max_memory, _GREATEST_SHARE * free)
-        )
+        self.max_memory = int(min(_DEFAULT_SHARE * free if max_memory is None else max_memory, _GREATEST_SHARE * free))
         # Unless told otherwise, threads take at most a quarter of the memory.
         self.threads = threads or max(1, min(core_count(), self.max_memory // 4 // _THREAD_BYTES))
         self.room = self.max_memory - _FIXED_BYTES - self.threads * _THREAD_BYTES
@@ -67,9 +65,7 @@ class Work:
         if self.time_left() == 0:
             raise TimeLimitError("the time limit was reached (--time-limit)")
 
-    def map(
-        self, function: Callable[[Item], Result], items: Iterable[Item], ahead: int = 4
-    ) -> Iterator[Result]:
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item], ahead: int = 4) -> Iterator[Result]:
         """`function` of each item, in order. Each thread runs at most `ahead` items before the reader."""
         items = iter(items)
         first = list(islice(items, 2))

@@ -18,13 +18,15 @@ FROM (SELECT DISTINCT function, found.* EXCLUDE (by_qc) FROM found JOIN figures 
 ANTI JOIN revdb_packed_circuits USING (function, gc, head, tail);
 CREATE TEMP TABLE new_runs AS
 SELECT *, row_number() OVER (ORDER BY key) - 1 AS place FROM figures
-WHERE function IN (SELECT function FROM missing) OR function NOT IN (SELECT function FROM runs WHERE command = 'census');
+WHERE function IN (SELECT function FROM missing)
+    OR function NOT IN (SELECT function FROM runs WHERE command = 'census');
 """
 _INSERT = """
 INSERT INTO functions SELECT function, 3, key, function, 'census' FROM figures
 WHERE function NOT IN (SELECT name FROM functions) ORDER BY key;
 INSERT INTO revdb_packed_circuits BY NAME
-SELECT {first_circuit} + missing.place AS id, 'census' AS source, {first_run} + new_runs.place AS run_id, missing.* EXCLUDE (place)
+SELECT {first_circuit} + missing.place AS id, 'census' AS source,
+    {first_run} + new_runs.place AS run_id, missing.* EXCLUDE (place)
 FROM missing JOIN new_runs USING (key) ORDER BY id;
 CREATE TEMP TABLE members AS
 SELECT {first_run} + place AS run_id, function, new_runs.key, id, gc, qc, least_gc, least_qc, c.run_id AS first_run
@@ -32,16 +34,21 @@ FROM revdb_packed_circuits AS c JOIN new_runs USING (function);
 INSERT INTO run_costs SELECT run_id, qc, count(*) FROM members WHERE gc = least_gc GROUP BY ALL ORDER BY ALL;
 CREATE TEMP TABLE summary AS
 SELECT run_id, function, key, least_gc, least_qc, count(*) FILTER (first_run = run_id) AS added,
-    count(*) FILTER (gc = least_gc) AS circuits, min(qc) FILTER (gc = least_gc) AS qc_min, max(qc) FILTER (gc = least_gc) AS qc_max,
+    count(*) FILTER (gc = least_gc) AS circuits,
+    min(qc) FILTER (gc = least_gc) AS qc_min, max(qc) FILTER (gc = least_gc) AS qc_max,
     arg_min(id, (gc, qc, id)) AS shortest, arg_min(id, (qc, gc, id)) AS cheapest
 FROM members GROUP BY ALL;
 INSERT INTO runs
 SELECT s.run_id, 'census', s.function, '{{"lines": 3}}', make_timestamp({started}), {seconds}, true, added,
     least_gc, least_gc, false, false, NULL, s.circuits, qc_min, qc_max, circuit
-FROM summary AS s JOIN (SELECT id, circuit FROM circuits WHERE id IN (SELECT shortest FROM summary)) ON id = shortest ORDER BY 1;
-DELETE FROM minima WHERE NOT proven AND NOT free_outputs AND objective IN ('gc', 'qc') AND function IN (SELECT function FROM summary);
+FROM summary AS s JOIN (SELECT id, circuit FROM circuits WHERE id IN (SELECT shortest FROM summary))
+    ON id = shortest
+ORDER BY 1;
+DELETE FROM minima WHERE NOT proven AND NOT free_outputs AND objective IN ('gc', 'qc')
+    AND function IN (SELECT function FROM summary);
 INSERT INTO minima FROM (
-    SELECT function, key, 'gc' AS objective, false AS free_outputs, least_gc, least_gc, true, shortest, run_id FROM summary
+    SELECT function, key, 'gc' AS objective, false AS free_outputs, least_gc, least_gc, true, shortest, run_id
+    FROM summary
     UNION ALL
     SELECT function, key, 'qc', false, least_qc, least_qc, true, cheapest, run_id FROM summary
 ) ANTI JOIN minima USING (function, objective, free_outputs) ORDER BY key;
@@ -73,6 +80,4 @@ def save(connection: Connection, found: Mapping[str, object], started: float) ->
             seconds=(time.time() - started) / max(runs, 1),
         )
     )
-    return dict(
-        zip(_FIGURES, one(connection, f"SELECT {', '.join(_FIGURES.values())} FROM figures"), strict=True)
-    )
+    return dict(zip(_FIGURES, one(connection, f"SELECT {', '.join(_FIGURES.values())} FROM figures"), strict=True))

@@ -66,9 +66,7 @@ class NewCircuit:
     def digest(self) -> str:
         """What makes two rows the same: a search's circuit under a name, or a file's content under its name."""
         owner = self.function if self.origin in ("search", "free_outputs") else self.source
-        identity = json.dumps(
-            [self.origin, owner, self.claimed_qc, self.optimized_from, self.circuit.wires, self.text]
-        )
+        identity = json.dumps([self.origin, owner, self.claimed_qc, self.optimized_from, self.circuit.wires, self.text])
         return hashlib.sha256(identity.encode()).hexdigest()[:32]
 
 
@@ -76,15 +74,14 @@ def find_stored(connection: Connection, circuits: Sequence[NewCircuit]) -> None:
     """Set the `id` and the `function` of those that are stored already."""
     found: dict[object, tuple[int, str | None]] = {}
     if digests := ", ".join(literal(item.digest) for item in circuits if not item.packed):
-        rows = connection.execute(
-            f"SELECT digest, id, function FROM revdb_text_circuits WHERE digest IN ({digests})"
-        )
+        rows = connection.execute(f"SELECT digest, id, function FROM revdb_text_circuits WHERE digest IN ({digests})")
         found |= {digest: (id_, name) for digest, id_, name in rows.fetchall()}
     if packed := [item for item in circuits if item.packed]:
         names = ", ".join(literal(item.function) for item in packed)
         heads = ", ".join(f"{item.packed[0]}::UBIGINT" for item in packed if item.packed)
         rows = connection.execute(
-            f"SELECT function, gc, head, tail, id FROM revdb_packed_circuits WHERE function IN ({names}) AND head IN ({heads})"
+            f"SELECT function, gc, head, tail, id FROM revdb_packed_circuits "
+            f"WHERE function IN ({names}) AND head IN ({heads})"
         )
         found |= {(name, gc, head, tail): (id_, name) for name, gc, head, tail, id_ in rows.fetchall()}
     for item in circuits:
@@ -152,20 +149,17 @@ def append_population(
     import numpy as np
 
     batch = {name: columns[name] for name in (*PACKED_MEASURES, "head", "tail")}
-    others = f"SELECT head, tail FROM revdb_packed_circuits WHERE function = {literal(function)} AND gc = {batch['gc'][0]} AND run_id <> {run_id}"
+    others = f"""SELECT head, tail FROM revdb_packed_circuits
+        WHERE function = {literal(function)} AND gc = {batch["gc"][0]} AND run_id <> {run_id}"""
     if connection.execute(f"{others} LIMIT 1").fetchall():
         with registered(connection, "batch", {**batch, "place": np.arange(len(batch["head"]))}):
             # The join keeps the batch in memory, whatever the size of the other side.
             connection.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
-            repeated = connection.execute(
-                f"SELECT place FROM ({others}) JOIN batch USING (head, tail)"
-            ).fetchnumpy()
+            repeated = connection.execute(f"SELECT place FROM ({others}) JOIN batch USING (head, tail)").fetchnumpy()
         batch = {name: np.delete(column, np.asarray(repeated["place"])) for name, column in batch.items()}
     size = len(batch["head"])
     first = take_ids(connection, "next_circuit", size)
-    constants = (
-        f"{literal(function)} AS function, {key}::UBIGINT AS key, 'enumerate' AS source, {run_id} AS run_id"
-    )
+    constants = f"{literal(function)} AS function, {key}::UBIGINT AS key, 'enumerate' AS source, {run_id} AS run_id"
     with registered(connection, "batch", {"id": np.arange(first, first + size), **batch}):
         connection.execute(f"INSERT INTO revdb_packed_circuits BY NAME SELECT *, {constants} FROM batch")
     return size
@@ -177,7 +171,8 @@ def fetch(connection: Connection, ids: Sequence[int]) -> dict[int, tuple[Circuit
     wires: dict[int, list[Wire]] = {}
     row: Any
     for id_, *row in connection.execute(
-        f"SELECT circuit_id, name, input, output, constant, garbage FROM circuit_lines WHERE circuit_id IN ({wanted}) ORDER BY position"
+        f"SELECT circuit_id, name, input, output, constant, garbage FROM circuit_lines "
+        f"WHERE circuit_id IN ({wanted}) ORDER BY position"
     ).fetchall():
         wires.setdefault(id_, []).append(Wire(*row))
     rows = connection.execute(

@@ -36,10 +36,7 @@ def listing(connection: Connection) -> list[dict[str, object]]:
 def spoken_names(connection: Connection) -> list[str]:
     """The names that are not just a function's hex digits."""
     return [
-        name
-        for (name,) in connection.execute(
-            "SELECT name FROM functions WHERE name IS DISTINCT FROM hex"
-        ).fetchall()
+        name for (name,) in connection.execute("SELECT name FROM functions WHERE name IS DISTINCT FROM hex").fetchall()
     ]
 
 
@@ -65,9 +62,7 @@ def register(connection: Connection, functions: Iterable[Named]) -> None:
     for asked, bound in find(connection, wanted).items():
         if wanted.pop(asked)[:3] != bound[:3]:
             raise name_taken(bound)
-    rows = [
-        (name, lines, f and f.key, f and f.hex, collection) for name, lines, f, collection in wanted.values()
-    ]
+    rows = [(name, lines, f and f.key, f and f.hex, collection) for name, lines, f, collection in wanted.values()]
     insert_rows(connection, "functions", rows)
 
 
@@ -90,9 +85,7 @@ class Namer:
             return self._known[function.key]
         wish = "".join(char if char.isprintable() else "_" for char in wish).strip() or "unnamed"
         choices = (wish if number == 1 else f"{wish}~{number}" for number in count(1))
-        name = next(
-            choice for choice in choices if choice.lower() not in self._taken and not spells_function(choice)
-        )
+        name = next(choice for choice in choices if choice.lower() not in self._taken and not spells_function(choice))
         self._taken.add(name.lower())
         if function:
             self._known[function.key] = name

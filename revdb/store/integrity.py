@@ -11,7 +11,7 @@ _RULES = {
     "a name is used twice": "SELECT min(name) FROM functions GROUP BY lower(name) HAVING count(*) > 1",
     "a function's key and hex disagree": "SELECT name FROM functions WHERE hex IS DISTINCT FROM key_to_hex(key)",
     "a circuit id is used twice": "SELECT id FROM circuits GROUP BY id HAVING count(*) > 1",
-    "a circuit id is not below the next one": "SELECT id FROM circuits WHERE id >= (SELECT next_circuit FROM revdb_meta)",
+    "a circuit id would be reused": "SELECT id FROM circuits WHERE id >= (SELECT next_circuit FROM revdb_meta)",
     "a circuit is stored twice": """
         SELECT max(id) FROM revdb_packed_circuits GROUP BY key, function, gc, head, tail HAVING count(*) > 1
         UNION ALL SELECT max(id) FROM revdb_text_circuits GROUP BY digest HAVING count(*) > 1""",
@@ -24,12 +24,16 @@ _RULES = {
         WHERE added IS DISTINCT FROM coalesce(rows, 0)""",
     "a run's figures are not those of its histogram": """
         SELECT id FROM runs
-        LEFT JOIN (SELECT run_id, sum(circuits) AS total, min(qc) AS low, max(qc) AS high FROM run_costs GROUP BY ALL) ON id = run_id
-        WHERE gc IS NOT NULL AND (circuits <> coalesce(total, 0) OR qc_min IS DISTINCT FROM low OR qc_max IS DISTINCT FROM high)""",
+        LEFT JOIN (SELECT run_id, sum(circuits) AS total, min(qc) AS low, max(qc) AS high FROM run_costs GROUP BY 1)
+            ON id = run_id
+        WHERE gc IS NOT NULL
+            AND (circuits <> coalesce(total, 0) OR qc_min IS DISTINCT FROM low OR qc_max IS DISTINCT FROM high)""",
     "a complete run's circuits are not all stored, or more are": """
         WITH listed AS (SELECT id, function, gc, max_qc FROM runs WHERE complete AND NOT count_only),
         stored AS (SELECT function, gc, qc, count(*) AS circuits FROM revdb_packed_circuits GROUP BY ALL),
-        found AS (SELECT id, qc, circuits FROM listed JOIN stored USING (function, gc) WHERE qc <= coalesce(max_qc, qc)),
+        found AS (
+            SELECT id, qc, circuits FROM listed JOIN stored USING (function, gc) WHERE qc <= coalesce(max_qc, qc)
+        ),
         counted AS (SELECT id, qc, circuits FROM listed JOIN run_costs ON run_id = id WHERE qc <= coalesce(max_qc, qc))
         SELECT DISTINCT id FROM ((FROM found EXCEPT FROM counted) UNION ALL (FROM counted EXCEPT FROM found))""",
     "a minimum is not what its circuit and bound give": """
@@ -38,7 +42,10 @@ _RULES = {
             OR lower_bound > cost OR proven <> (lower_bound = cost) OR (NOT free_outputs AND c.key <> m.key)""",
     "a stored circuit is cheaper than a proven bound": """
         SELECT function FROM minima
-        JOIN (SELECT key, min(gc) AS gc, min(qc) AS qc, min(qc_plain) AS plain FROM circuits WHERE library = 'NCT' GROUP BY key) USING (key)
+        JOIN (
+            SELECT key, min(gc) AS gc, min(qc) AS qc, min(qc_plain) AS plain
+            FROM circuits WHERE library = 'NCT' GROUP BY key
+        ) USING (key)
         WHERE lower_bound > CASE objective WHEN 'gc' THEN gc WHEN 'qc' THEN qc ELSE plain END""",
 }
 
@@ -53,9 +60,7 @@ def broken_rules(connection: Connection) -> Iterator[tuple[str, list[Any]]]:
 def id_ranges(connection: Connection, table: str) -> list[str]:
     """Conditions that between them cover the rows of a circuit table, a bounded number each."""
     size = 8 * ROW_GROUP if table == "revdb_packed_circuits" else 200
-    rows = connection.execute(
-        f"SELECT min(id), max(id) FROM {table} GROUP BY id // {size} ORDER BY 1"
-    ).fetchall()
+    rows = connection.execute(f"SELECT min(id), max(id) FROM {table} GROUP BY id // {size} ORDER BY 1").fetchall()
     return [f"id BETWEEN {low} AND {high}" for low, high in rows]
 
 
@@ -73,5 +78,6 @@ def text_rows(connection: Connection, which: str) -> list[dict[str, Any]]:
 def best_circuits(connection: Connection) -> list[tuple[int, int, int, int, str]]:
     """(id, key, gc, qc_min, best) of each run that counted a circuit."""
     return connection.execute(
-        "SELECT id, key, gc, qc_min, coalesce(best, '?') FROM runs JOIN functions ON name = function WHERE qc_min IS NOT NULL"
+        "SELECT id, key, gc, qc_min, coalesce(best, '?') FROM runs JOIN functions ON name = function "
+        "WHERE qc_min IS NOT NULL"
     ).fetchall()

@@ -78,9 +78,7 @@ class LayerFiles:
 
     def has(self, layer: Layer) -> bool:
         """Whether the layer is built."""
-        return layer in self._opened or (
-            layer not in self._unusable and layer_path(self.cache, layer).exists()
-        )
+        return layer in self._opened or (layer not in self._unusable and layer_path(self.cache, layer).exists())
 
     def writable(self) -> bool:
         """Whether new layers can be kept in the cache."""
@@ -129,10 +127,7 @@ class LayerFiles:
     def _fetch(self, layer: Layer, sql: str) -> list[NDArray[np.generic]]:
         connection, alias, _ = self._open(layer)
         with self._reading(layer), connection.cursor() as cursor:
-            return [
-                np.asarray(column)
-                for column in cursor.execute(sql.format(f"{alias}.layer")).fetchnumpy().values()
-            ]
+            return [np.asarray(column) for column in cursor.execute(sql.format(f"{alias}.layer")).fetchnumpy().values()]
 
     def _columns(self, layer: Layer, index: int, names: tuple[str, ...]) -> list[NDArray[np.generic]]:
         entry = self.entries(layer)[index]
@@ -192,9 +187,7 @@ class LayerFiles:
     def discard(self, layer: Layer, *, remove: bool = True) -> None:
         """Stop using a damaged layer, so that it is built again."""
         with self._opening:
-            self._connection = connect(
-                threads=1, memory_limit="96MB", temp_directory=""
-            )  # a fault can disable it
+            self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")  # a fault can disable it
             self._opened = {k: v for k, v in self._opened.items() if v[0] is self._memory and k != layer}
         if remove:
             with suppress(OSError):
@@ -220,12 +213,8 @@ def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Pie
             with registered(connection, "piece", columns):
                 connection.execute(f"INSERT INTO {alias}.layer FROM piece")
             for keys, moves in group:
-                numbers = (
-                    f"{keys[0]}, {keys[-1]}, {len(keys)}, {zlib.crc32(keys.data)}, {zlib.crc32(moves.data)}"
-                )
-                connection.execute(
-                    f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})"
-                )
+                numbers = f"{keys[0]}, {keys[-1]}, {len(keys)}, {zlib.crc32(keys.data)}, {zlib.crc32(moves.data)}"
+                connection.execute(f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})")
     except BaseException:
         with suppress(duckdb.Error):
             connection.execute("ROLLBACK")

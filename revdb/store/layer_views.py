@@ -21,7 +21,8 @@ COMMENT ON COLUMN layers.canonical IS 'The key of the canonical representative.'
 COMMENT ON COLUMN layers.gc IS 'Its least gate count.';
 COMMENT ON COLUMN layers.last_gate IS 'The last gate of one of its shortest circuits.';
 CREATE TEMP VIEW cost_layers AS SELECT lines, objective, t4_gates, canonical, cost, last_gate FROM ({by_cost});
-COMMENT ON VIEW cost_layers IS 'The same by quantum cost. A class can be in one layer for each number of T4 gates. Needs revdb.';
+COMMENT ON VIEW cost_layers IS
+    'The same by quantum cost. A class can be in one layer for each number of T4 gates. Needs revdb.';
 COMMENT ON COLUMN cost_layers.lines IS '3 or 4.';
 COMMENT ON COLUMN cost_layers.objective IS 'qc or qc_plain.';
 COMMENT ON COLUMN cost_layers.t4_gates IS 'The number of Toffoli-4 gates.';
@@ -33,7 +34,9 @@ CREATE TEMP MACRO key_gc(k) AS (
 );
 COMMENT ON MACRO key_gc IS 'The least gate count, looked up in layers; NULL beyond the depth built. Needs revdb.';
 """
-_NO_ROWS = "SELECT 0 AS lines, '' AS objective, 0 AS t4_gates, 0::UBIGINT AS canonical, 0 AS cost, '' AS last_gate WHERE false"
+_NO_ROWS = (
+    "SELECT 0 AS lines, '' AS objective, 0 AS t4_gates, 0::UBIGINT AS canonical, 0 AS cost, '' AS last_gate WHERE false"
+)
 
 
 def mentions_layers(sql: str) -> bool:
@@ -65,9 +68,5 @@ def attach_layers(connection: Connection, cache: Path | None) -> None:
     by_gates, by_cost = [_NO_ROWS], [_NO_ROWS]
     if cache:
         for layer in cached_layers(cache):
-            (by_gates if layer.library.objective == "gc" else by_cost).append(
-                _attach(connection, cache, layer)
-            )
-    connection.execute(
-        _VIEWS.format(by_gates=" UNION ALL ".join(by_gates), by_cost=" UNION ALL ".join(by_cost))
-    )
+            (by_gates if layer.library.objective == "gc" else by_cost).append(_attach(connection, cache, layer))
+    connection.execute(_VIEWS.format(by_gates=" UNION ALL ".join(by_gates), by_cost=" UNION ALL ".join(by_cost)))

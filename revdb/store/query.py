@@ -42,7 +42,7 @@ def opened(
     """A connection to the database, with the layers if asked. A missing database is an error."""
     if not file.exists():
         raise file.missing()
-    with file.writable(**settings) if write else file.read(**settings) as connection:
+    with file.writable(**settings) if write else file.readable(**settings) as connection:
         if layers:
             attach_layers(connection, cache)
         yield connection
@@ -77,9 +77,7 @@ def _check(statement: duckdb.Statement, write: bool) -> None:
         kind not in ("SELECT", "INSERT", "UPDATE", "DELETE", "CREATE", "COPY")
         and re.search(r"(?i)\b(auto)?install(\b|_)", text)
     ):
-        raise RevdbError(
-            "revdb never downloads extensions; install one with DuckDB's own client, then LOAD it here"
-        )
+        raise RevdbError("revdb never downloads extensions; install one with DuckDB's own client, then LOAD it here")
     if kind in _WRITES_FILES and not write:
         raise RevdbError(f"{_NEEDS_WRITE}, or use -o to save a result")
 
@@ -103,10 +101,7 @@ def running(
         statements = connection.extract_statements(sql)
         if not statements:
             raise RevdbError("the SQL is empty")
-        values = {
-            name.lower(): value.item() if hasattr(value, "item") else value
-            for name, value in parameters.items()
-        }
+        values = {name.lower(): value.item() if hasattr(value, "item") else value for name, value in parameters.items()}
         used = {name.lower() for statement in statements for name in statement.named_parameters}
         if missing := sorted(used - set(values)):
             raise RevdbError(f"the query needs a value for ${missing[0]}; give it with -p {missing[0]} VALUE")
@@ -135,9 +130,7 @@ def snapshot(
             raise RevdbError("the last statement returns no rows")
         relation.create("memory.result")
         keeper = connection.cursor()
-        attached = keeper.execute(
-            "SELECT database_name FROM duckdb_databases() WHERE path IS NOT NULL"
-        ).fetchall()
+        attached = keeper.execute("SELECT database_name FROM duckdb_databases() WHERE path IS NOT NULL").fetchall()
         connection.execute("USE memory")
         for (name,) in attached:
             keeper.execute(f'DETACH "{name}"')

@@ -12,9 +12,7 @@ def _mark(connection: Connection, function: str | None, run: int | None) -> None
     A circuit is stored once, under the run that found it first. If that run goes, the circuit passes to
     another run that listed it or whose minimum it is: its heir.
     """
-    if run is not None and not (
-        abs(run) < 2**63 and one(connection, f"SELECT count(*) FROM runs WHERE id = {run}")[0]
-    ):
+    if run is not None and not (abs(run) < 2**63 and one(connection, f"SELECT count(*) FROM runs WHERE id = {run}")[0]):
         raise RevdbError(f"there is no run with id {run}")
     owned = "false" if function is None else f"function = {literal(function)}"
     connection.execute(
@@ -27,7 +25,8 @@ def _mark(connection: Connection, function: str | None, run: int | None) -> None
             SELECT c.id, r.id AS heir FROM candidates AS c JOIN staying_runs AS r USING (function, gc)
             WHERE c.origin = 'search' AND c.qc <= coalesce(r.max_qc, c.qc)
             UNION ALL
-            SELECT c.id, m.run_id FROM candidates AS c JOIN (FROM minima EXCEPT FROM gone_minima) AS m ON m.circuit_id = c.id
+            SELECT c.id, m.run_id FROM candidates AS c
+            JOIN (FROM minima EXCEPT FROM gone_minima) AS m ON m.circuit_id = c.id
         ) GROUP BY id;
         CREATE TEMP TABLE gone_circuits AS SELECT id, run_id FROM circuits
         WHERE {owned} OR (run_id IN (FROM gone_runs) AND id NOT IN (SELECT id FROM heirs))"""
@@ -37,10 +36,7 @@ def _mark(connection: Connection, function: str | None, run: int | None) -> None
 def remove(connection: Connection, function: str | None, run: int | None, *, really: bool) -> dict[str, int]:
     """Count the rows that go with a function or a run and, if `really`, delete them."""
     _mark(connection, function, run)
-    counts = {
-        name: one(connection, f"SELECT count(*) FROM gone_{name}")[0]
-        for name in ("circuits", "runs", "minima")
-    }
+    counts = {name: one(connection, f"SELECT count(*) FROM gone_{name}")[0] for name in ("circuits", "runs", "minima")}
     named = f"name = {literal(function)} AND collection NOT IN ('paper', 'sbox')" if function else "false"
     counts["functions"] = one(connection, f"SELECT count(*) FROM functions WHERE {named}")[0]
     if not really:
@@ -53,10 +49,12 @@ def remove(connection: Connection, function: str | None, run: int | None, *, rea
     connection.execute(
         f"""UPDATE runs SET added = added + change FROM (
             SELECT run_id, sum(step) AS change
-            FROM (SELECT heir AS run_id, 1 AS step FROM heirs UNION ALL SELECT run_id, -1 FROM gone_circuits) GROUP BY run_id
+            FROM (SELECT heir AS run_id, 1 AS step FROM heirs UNION ALL SELECT run_id, -1 FROM gone_circuits)
+            GROUP BY run_id
         ) WHERE id = run_id;
         DELETE FROM circuit_lines WHERE circuit_id IN (SELECT id FROM gone_circuits);
-        DELETE FROM minima WHERE (function, objective, free_outputs) IN (SELECT (function, objective, free_outputs) FROM gone_minima);
+        DELETE FROM minima
+        WHERE (function, objective, free_outputs) IN (SELECT (function, objective, free_outputs) FROM gone_minima);
         DELETE FROM run_costs WHERE run_id IN (FROM gone_runs);
         DELETE FROM runs WHERE id IN (FROM gone_runs);
         DELETE FROM functions WHERE {named}"""

@@ -29,9 +29,7 @@ def as_text(relation: Relation, *, guard: bool = False) -> Relation:
 
 def headers(relation: Relation, *, guard: bool = False) -> list[str]:
     """The column names, guarded as `as_text` guards cells."""
-    return [
-        "'" + name if guard and name.lstrip().startswith(tuple("=+-@")) else name for name in relation.columns
-    ]
+    return ["'" + name if guard and name.lstrip().startswith(tuple("=+-@")) else name for name in relation.columns]
 
 
 def json_objects(relation: Relation) -> Iterator[str]:
@@ -64,10 +62,7 @@ def write_file(relation: Relation, path: Path, *, with_headers: bool, guard: boo
     """Write CSV, TSV or Parquet, whole or not at all."""
     with replacing(path) as temporary:
         if separator := _SEPARATORS.get(path.suffix.lower()):
-            renamed = (
-                f"#{number} AS {_quoted(name)}"
-                for number, name in enumerate(headers(relation, guard=guard), 1)
-            )
+            renamed = (f"#{number} AS {_quoted(name)}" for number, name in enumerate(headers(relation, guard=guard), 1))
             as_text(relation, guard=guard).project(", ".join(renamed)).write_csv(
                 str(temporary), sep=separator, header=with_headers
             )

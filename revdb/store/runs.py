@@ -41,19 +41,11 @@ class Run:
         started = datetime.fromtimestamp(self.started, UTC).replace(tzinfo=None)
         tally, figures = self.tally, (None,) * 4
         counts = tally.counts if tally else {}
-        best = (
-            None
-            if tally is None or tally.best is None
-            else format_gates([NCT_GATES[code] for code in tally.best])
-        )
+        best = None if tally is None or tally.best is None else format_gates([NCT_GATES[code] for code in tally.best])
         return (
             *(self.id, self.command, self.function, json.dumps(self.parameters), started, self.seconds),
             *(self.complete, self.added, self.gc, self.least_gc, self.count_only, self.filtered, self.max_qc),
-            *(
-                (tally.total(), min(counts, default=None), max(counts, default=None), best)
-                if tally
-                else figures
-            ),
+            *((tally.total(), min(counts, default=None), max(counts, default=None), best) if tally else figures),
         )
 
 
@@ -84,7 +76,8 @@ def known_least_gc(connection: Connection, function: Function) -> int | None:
         f"""SELECT min(least) FROM (
             SELECT least_gc AS least FROM runs JOIN functions ON name = function WHERE key = {function.key}::UBIGINT
             UNION ALL
-            SELECT cost FROM minima WHERE key = {function.key}::UBIGINT AND objective = 'gc' AND proven AND NOT free_outputs
+            SELECT cost FROM minima
+            WHERE key = {function.key}::UBIGINT AND objective = 'gc' AND proven AND NOT free_outputs
         )""",
     )
     return None if least is None else int(least)
@@ -94,9 +87,7 @@ def known_tally(connection: Connection, name: str, gates: int) -> Tally | None:
     """The tally of a population that some run has counted completely."""
     which = f"function = {literal(name)} AND gc = {gates} AND complete"
     for id_, best in connection.execute(f"SELECT id, best FROM runs WHERE {which} LIMIT 1").fetchall():
-        counts = dict(
-            connection.execute(f"SELECT qc, circuits FROM run_costs WHERE run_id = {id_}").fetchall()
-        )
+        counts = dict(connection.execute(f"SELECT qc, circuits FROM run_costs WHERE run_id = {id_}").fetchall())
         return Tally(counts, None if best is None else tuple(GATE_CODES[gate] for gate in parse_gates(best)))
     return None
 
@@ -105,11 +96,7 @@ def stored_costs(connection: Connection, name: str, gates: int) -> Tally:
     """The members of a population that are rows of `circuits`, counted by cost."""
     which = f"function = {literal(name)} AND gc = {gates}"
     return Tally(
-        dict(
-            connection.execute(
-                f"SELECT qc, count(*) FROM revdb_packed_circuits WHERE {which} GROUP BY qc"
-            ).fetchall()
-        )
+        dict(connection.execute(f"SELECT qc, count(*) FROM revdb_packed_circuits WHERE {which} GROUP BY qc").fetchall())
     )
 
 
@@ -134,12 +121,11 @@ def find_minima(
     """What is stored about these functions, under any name."""
     keys = ", ".join(f"{function.key}::UBIGINT" for function in functions) or "NULL"
     rows = connection.execute(
-        f"SELECT function, key, circuit_id, cost, lower_bound FROM minima WHERE {_question(objective, free_outputs)} AND key IN ({keys})"
+        f"SELECT function, key, circuit_id, cost, lower_bound FROM minima "
+        f"WHERE {_question(objective, free_outputs)} AND key IN ({keys})"
     ).fetchall()
     found = circuits.fetch(connection, [row[2] for row in rows]) if rows else {}
-    return [
-        Minimum(name, Function.from_key(key), found[id_][0], id_, *costs) for name, key, id_, *costs in rows
-    ]
+    return [Minimum(name, Function.from_key(key), found[id_][0], id_, *costs) for name, key, id_, *costs in rows]
 
 
 def save_minima(
@@ -155,9 +141,7 @@ def save_minima(
             f"SELECT function, cost - lower_bound FROM minima WHERE {question} AND function IN ({names})"
         ).fetchall()
     )
-    better = [
-        (m, run_id) for m, run_id in minima if m.name not in gaps or m.cost - m.lower_bound < gaps[m.name]
-    ]
+    better = [(m, run_id) for m, run_id in minima if m.name not in gaps or m.cost - m.lower_bound < gaps[m.name]]
     if replaced := ", ".join(literal(m.name) for m, _ in better if m.name in gaps):
         connection.execute(f"DELETE FROM minima WHERE {question} AND function IN ({replaced})")
     rows = [

@@ -8,9 +8,10 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from revdb.errors import RevdbError
+from revdb.store.sql import Connection
 
 _PARAMETER = re.compile(r"^-- \$(\w+)(?: = (\S+))?: ", re.MULTILINE)
 
@@ -26,6 +27,10 @@ class SavedQuery(NamedTuple):
     def bind(self, given: Mapping[str, object]) -> dict[str, object]:
         """`given`, with the defaults for the rest."""
         return {**{name: value for name, value in self.parameters.items() if value is not None}, **given}
+
+    def rows(self, connection: Connection, **given: object) -> list[dict[str, Any]]:
+        """The query's rows, by column name."""
+        return connection.sql(self.sql, params=self.bind(given)).to_dicts()
 
 
 @cache

@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 
 from revdb.atomic import sweep, temporary_name
-from revdb.errors import RevdbError
+from revdb.errors import LimitError, RevdbError
 from revdb.progress import Reporter
 from revdb.store.migrations import current_format, migrate, stored_format
 from revdb.store.sql import PORTABLE, Connection, connect, first_line, literal
@@ -36,6 +36,10 @@ def spill_folder() -> Path:
     return temporary_name(Path(tempfile.gettempdir()) / "revdb-spill")
 
 
+class Unreadable(RevdbError):
+    """A database that opened, but that one of revdb's own queries failed on."""
+
+
 class UserFile:
     """The database file at `path`. It is attached under the name `revdb`, whatever the file is called."""
 
@@ -50,9 +54,7 @@ class UserFile:
 
     def missing(self) -> RevdbError:
         """The error for a database that is not there."""
-        return RevdbError(
-            f"there is no database at {self.path}; check --db, or make one with synth, enumerate or load"
-        )
+        return RevdbError(f"there is no database at {self.path}; check --db, or make one with synth, enumerate or load")
 
     def _attach(self, connection: Connection, options: str) -> None:
         started, told = time.monotonic(), False
@@ -62,9 +64,7 @@ class UserFile:
                 return
             except duckdb.Error as error:
                 cause = first_line(error)
-            if not any(
-                sign in cause for sign in ("Could not set lock", "already attached", "another process")
-            ):
+            if not any(sign in cause for sign in ("Could not set lock", "already attached", "another process")):
                 raise RevdbError(f"cannot open {self.path} as a revdb database: {cause}")
             waited = time.monotonic() - started
             if waited >= _patience():
@@ -90,9 +90,7 @@ class UserFile:
         temporary = temporary_name(path)
         try:
             with connect() as connection:
-                connection.execute(
-                    f"ATTACH {literal(temporary)} AS revdb (TYPE duckdb, {PORTABLE}); USE revdb"
-                )
+                connection.execute(f"ATTACH {literal(temporary)} AS revdb (TYPE duckdb, {PORTABLE}); USE revdb")
                 migrate(connection, 0)
                 connection.execute("CHECKPOINT revdb")
             try:
@@ -123,6 +121,17 @@ class UserFile:
 
     @contextmanager
     def read(self, **settings: str | int) -> Iterator[Connection]:
+        """A `readable` connection for revdb's own queries, which fail only if the file is damaged or altered."""
+        try:
+            with self.readable(**settings) as connection:
+                yield connection
+        except duckdb.OutOfMemoryException as error:
+            raise LimitError(f"reading {self.path} needs more memory: {first_line(error)}") from None
+        except duckdb.Error as error:
+            raise Unreadable(f"{self.path} is damaged or altered: {first_line(error)}") from None
+
+    @contextmanager
+    def readable(self, **settings: str | int) -> Iterator[Connection]:
         """A read-only connection. A database of an older format is migrated first."""
         if not self.exists():
             raise self.missing()
@@ -140,10 +149,8 @@ class UserFile:
     def _errors(self) -> Iterator[None]:
         try:
             yield
-        except (duckdb.OperationalError, duckdb.FatalException) as error:
-            raise RevdbError(
-                f"cannot write to {self.path}; what it held is unchanged: {first_line(error)}"
-            ) from None
+        except duckdb.Error as error:
+            raise RevdbError(f"cannot write to {self.path}; what it held is unchanged: {first_line(error)}") from None
 
     @contextmanager
     def writable(self, **settings: str | int) -> Iterator[Connection]:

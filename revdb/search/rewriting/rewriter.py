@@ -36,7 +36,7 @@ class Strategy:
     merge_large: bool = False  # see `revdb.model.merge`
     tries: int = 4  # windows at each unit
     reach: int = 100  # units between two members of a window
-    rounds: int = 4
+    rounds: int = 3
     shakes: int = 12  # sweeps in a round, at least
     shaken_units: int = 12_000  # a short circuit gets more sweeps, up to this many units in a round
     scans: int = 25  # classes beyond the mirror searched for in a round, and one more for every 100 gates
@@ -139,9 +139,7 @@ class _Job:
             self._settle()
             advance(1)
             for _ in range(strategy.rounds):
-                for _ in range(
-                    max(strategy.shakes, min(strategy.shaken_units // (len(self._units) + 1), 500))
-                ):
+                for _ in range(max(strategy.shakes, min(strategy.shaken_units // (len(self._units) + 1), 500))):
                     self._sweep(shake=50, tries=2)
                 self._misses = {}
                 self._sweep(note_misses=True)
@@ -160,9 +158,7 @@ class _Job:
             gates = self._codec.decode(self._units)
             fewer = cancel(gates, self._lines, self._objective)
             if self._strategy.merge_large:
-                fewer = min(
-                    fewer, merged(fewer), key=lambda choice: cost_of(choice, self._lines, self._objective)
-                )
+                fewer = min(fewer, merged(fewer), key=lambda choice: cost_of(choice, self._lines, self._objective))
             self._units = self._codec.encode(fewer)
             if fewer == gates:
                 return

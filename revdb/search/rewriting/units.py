@@ -47,9 +47,7 @@ class UnitCodec:
         self._rows: dict[Unit, tuple[int, ...]] = {}
         self._units: dict[tuple[int, ...], Unit] = {}
         # A search by quantum cost has no lone Toffoli, but here one moves more freely than a pair and a CNOT.
-        moves = list(
-            dict.fromkeys([*(move.gates for move in library.moves), *((gate,) for gate in nct_gates(4))])
-        )
+        moves = list(dict.fromkeys([*(move.gates for move in library.moves), *((gate,) for gate in nct_gates(4))]))
         self._moves, self._undo = (
             np.array([self._row(move) for move in moves], np.int32),
             inverse(gate_keys(moves)),
@@ -63,8 +61,7 @@ class UnitCodec:
             self._facts.append((cost, is_odd(Function.from_key(int(key[0]))), len(unit)))
             placed = np.zeros(256, np.uint64)
             placements = [
-                sum(at << 2 * slot for slot, at in enumerate(lines[:size]))
-                for lines in permutations(range(4))
+                sum(at << 2 * slot for slot, at in enumerate(lines[:size])) for lines in permutations(range(4))
             ]
             placed[placements] = arrays.relabel(key, arrays.symmetries)
             self._placed.append(placed)
