@@ -267,7 +267,7 @@ class Database:
         from revdb.store.query import opened
 
         workspace = self._workspace
-        with opened(workspace.file, workspace.cache, layers=True, write=write, **workspace.sql_settings) as connection:
+        with opened(workspace.file, workspace.cache, write, **workspace.sql_settings) as connection:
             yield connection
 
     def report(self, function: FunctionLike, output: StrPath) -> None:

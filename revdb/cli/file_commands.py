@@ -43,7 +43,7 @@ def load(
     results.finish(errors=done.errors)
 
 
-def _circuit(ctx: typer.Context, db: Path | None, given: str) -> tuple[Circuit, str]:
+def _circuit(ctx: typer.Context, db: str | None, given: str) -> tuple[Circuit, str]:
     if given.isascii() and given.isdigit() and len(given) < 30:
         from revdb.jobs.export import fetch
 

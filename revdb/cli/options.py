@@ -1,6 +1,6 @@
 """The arguments and options that several commands share, defined once."""
 
-from pathlib import Path
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import typer
@@ -37,7 +37,9 @@ FunctionArgument = Annotated[
         autocompletion=_complete_function,
     ),
 ]
-Db = Annotated[Path | None, typer.Option("--db", help="The database. Default: $REVDB_DB, or revdb.duckdb here.")]
+Db = Annotated[
+    str | None, typer.Option("--db", metavar="PATH", help="The database. Default: $REVDB_DB, or revdb.duckdb here.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Name = Annotated[str | None, typer.Option("--name", help="Store the results under this name.")]
 Minimize = Annotated[
@@ -73,11 +75,31 @@ Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")]
 
 
+def skip_needless_conversions(command: Any, ctx: Any) -> None:
+    """Let defaults and plain text through as they are.
+
+    Typer converts every value with pydantic, and importing that would be a third of a short query's time.
+    """
+
+    def shortcut(parameter: Any) -> Callable[[Any, object], object]:
+        convert, is_text = parameter.process_value, parameter.name in ("db", "sql", "saved")
+
+        def process_value(ctx: Any, value: object) -> object:
+            as_it_is = not parameter.required and (value is parameter.default or is_text)
+            return value if as_it_is else convert(ctx, value)
+
+        return process_value
+
+    for parameter in command.get_params(ctx):
+        parameter.process_value = shortcut(parameter)
+
+
 class WithParameters(TyperCommand):
     """A command with `-p NAME VALUE`. Typer has no repeated option of two values, so they are joined."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Rewrite each `-p NAME VALUE` as `--param=NAME=VALUE`."""
+        skip_needless_conversions(self, ctx)
         joined, rest = [], list(args)
         while rest:
             word = rest.pop(0)
@@ -104,7 +126,7 @@ def at_most_one(**given: object) -> None:
 
 
 def open_database(
-    ctx: typer.Context, db: Path | None, threads: int | None = None, max_memory: str | None = None
+    ctx: typer.Context, db: str | None, threads: int | None = None, max_memory: str | None = None
 ) -> Database:
     """The database that --db names, after or before the command."""
     return Database(
@@ -116,7 +138,7 @@ def open_database(
 
 
 def open_workspace(
-    ctx: typer.Context, db: Path | None, threads: int | None = None, max_memory: str | None = None
+    ctx: typer.Context, db: str | None, threads: int | None = None, max_memory: str | None = None
 ) -> Workspace:
     """The same, for the commands that stream their output or need more than `Database` returns."""
     return open_database(ctx, db, threads, max_memory)._workspace

@@ -121,10 +121,7 @@ def query(
         from revdb.jobs.saved import prepared
 
         text, values = prepared(workspace, saved, values)
-    with running(workspace.file, workspace.cache, text, values, write, **workspace.sql_settings) as (
-        _,
-        relation,
-    ):
+    with running(workspace.file, workspace.cache, text, values, write, **workspace.sql_settings) as relation:
         if relation is None and output:
             raise RevdbError("the last statement returns no rows to write")
         if relation is not None and output:

@@ -26,7 +26,7 @@ def export_query(
     """Write each circuit whose `id` the query returns to `folder`, as FUNCTION-ID.SUFFIX."""
     if format_ not in FORMATS:
         raise RevdbError(f"{format_!r} is not a format; choose one of {', '.join(FORMATS)}")
-    with running(workspace.file, workspace.cache, sql, parameters, False) as (_, relation):
+    with running(workspace.file, workspace.cache, sql, parameters, False) as relation:
         column = next(
             (name for name in ("id", "circuit_id") if relation is not None and name in relation.columns), None
         )

@@ -5,38 +5,50 @@ import numpy as np
 from revdb.kernels.jit import U8, U64, kernel
 from revdb.kernels.keys import invert, least_relabellings, load_keys, pair, smaller, then, unpack
 from revdb.kernels.simd import store, where_less
-from revdb.kernels.table import FLAG, LOW_BITS, slot_of
+from revdb.kernels.table import FLAG, LOW_BITS, put, request, slot_of
 
-WORK_WORDS = 32
+_RING, _LAG = 32, 16  # slots wait in a ring while memory fetches their place, and the next are computed
+WORK_WORDS = 32 + _RING
+
+# (`paired_tables`; [s, m] is 1 + the code of move m under symmetry s; whether they are light; see `expand`)
+Moves = tuple[U64, U8, bool, bool]
 
 
 @kernel
-def expand(
-    keys: U64, moves: U64, relabelled: U8, light: bool, mark: bool, symmetries: U64, work: U64, slots: U64
-) -> int:
-    """Write the classes one move beyond `keys` to `slots`, and return their number.
+def expand(table: U64, low: np.uint64, high: np.uint64, keys: U64, moves: Moves, symmetries: U64, work: U64) -> bool:
+    """Put the classes one move beyond `keys`, from slot `low` up to `high`, in `table`. False if it is full.
 
-    A slot's low bits are 1 + the last move of the canonical representative, and `relabelled[s, m]` is the
-    code of move m under symmetry s. Where the representative is a relabelling of the product's inverse,
-    the move comes first, not last. Every class is also reached from the proper side, so those products
-    are dropped, unless `mark` asks to record that a light move can come first, which clears `FLAG`.
+    A slot's low bits are 1 + the last move of the canonical representative. Where the representative is a
+    relabelling of the product's inverse, the move comes first, not last. Every class is also reached from
+    the proper side, so those products are dropped, unless the last of `moves` asks to record that a light
+    move can come first, which clears `FLAG`.
     """
-    count = 0
+    tables, relabelled, light, mark = moves
     flag_if_last, flag_if_first = FLAG * np.uint64(mark or not light), FLAG * np.uint64(not light)
+    ring, made, requested, stored = work[32:], 0, 0, 0
     for start in range(0, len(keys), 8):
         block = load_keys(keys, start, work)
         forward, backward = unpack(block), unpack(invert(block))
         lanes = min(8, len(keys) - start)
         for _side in range(2):
             forward, backward = backward, forward
-            for index in range(len(moves)):
-                move, undo = pair(moves, index)
+            for index in range(len(tables)):
+                move, undo = pair(tables, index)
                 least, which, inverse = least_relabellings(then(forward, move), then(undo, backward), symmetries)
                 store(work, 8, smaller(least, inverse))
                 store(work, 16, where_less(inverse, least, len(symmetries), which))
                 store(work, 24, where_less(least, inverse, flag_if_last, flag_if_first))
                 for lane in range(lanes):
-                    last, flag = np.uint64(relabelled[work[16 + lane], index]), work[24 + lane]
-                    slots[count] = slot_of(work[8 + lane]) | flag | last
-                    count += (last != LOW_BITS) | mark
-    return count
+                    last = np.uint64(relabelled[work[16 + lane], index])
+                    slot = ring[made & _RING - 1] = slot_of(work[8 + lane]) | work[24 + lane] | last
+                    made += int(((last != LOW_BITS) | mark) & (low <= slot) & (slot < high))
+                while requested < made:
+                    request(table, ring[requested & _RING - 1])
+                    requested += 1
+                    if requested > _LAG:
+                        if not put(table, ring[stored & _RING - 1]):
+                            return False
+                        stored += 1
+    while stored < made and put(table, ring[stored & _RING - 1]):
+        stored += 1
+    return stored == made

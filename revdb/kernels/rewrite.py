@@ -5,7 +5,7 @@ import numpy as np
 from revdb.kernels.jit import I32, I64, U64, inlined, kernel
 from revdb.kernels.keys import IDENTITY, invert, least_relabellings, smaller, unpack
 from revdb.kernels.simd import load, store
-from revdb.kernels.table import ABSENT, request, value_of
+from revdb.kernels.table import ABSENT, request, slot_of, value_of
 from revdb.kernels.windows import AFTER, BEFORE, MAX_MEMBERS, MAX_SPAN, draw, gather, place_in
 
 COST, ODD, GATES = range(3)  # the columns of `shapes`
@@ -46,10 +46,10 @@ def _price(keys: U64, odd: I32, count: int, known: Known, classes: U64, costs: I
         least, _, inverse = least_relabellings(unpack(block), unpack(invert(block)), symmetries)
         store(classes, start, smaller(least, inverse))
     for i in range(count):
-        request(mirror, classes[i])
+        request(mirror, slot_of(classes[i]))
     for i in range(count):
-        level = value_of(mirror, classes[i])
-        cost = value_of(further, classes[i]) if level == ABSENT else level + t4_cost * odd[i]
+        level = value_of(mirror, slot_of(classes[i]))
+        cost = value_of(further, slot_of(classes[i])) if level == ABSENT else level + t4_cost * odd[i]
         costs[i] = UNKNOWN if cost == ABSENT else cost
 
 

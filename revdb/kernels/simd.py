@@ -200,6 +200,14 @@ def where_less(code: Any, left: Any, right: Any, yes: Any, no: Any) -> Any:
     return code.select(code.icmp_signed("<", left, right), _splat(code, yes), _splat(code, no))
 
 
+@_instruction(types.uint64)
+def first_zero(code: Any, first: Any, second: Any) -> Any:
+    """The first lane in which either vector is 0, or 8."""
+    zero = ir.Constant(_LANES, None)
+    lanes = code.or_(code.icmp_unsigned("==", first, zero), code.icmp_unsigned("==", second, zero))
+    return code.zext(code.cttz(code.bitcast(lanes, _I8), ir.IntType(1)(0)), _I64)
+
+
 @_instruction(types.none)
 def prefetch(code: Any, array: Any, index: Any) -> None:
     """Start fetching `array[index]` from memory."""

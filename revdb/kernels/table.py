@@ -9,13 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from revdb.kernels.jit import U8, U64, inlined, kernel
-from revdb.kernels.simd import Vector, compare_and_swap, prefetch
+from revdb.kernels.simd import Vector, compare_and_swap, first_zero, load, prefetch
 
 ABSENT = 255
 LOW_BITS, FLAG = np.uint64(127), np.uint64(128)  # the two fields of a value, which merge separately
 
-_AHEAD = 48  # slots requested from memory before their turn
-_LONGEST_PROBE = 2000  # never reached in a table that is at most three quarters full
+_AHEAD = 32  # slots requested from memory before their turn
+_LONGEST_PROBE = 250  # buckets; never reached in a table that is at most three quarters full
 _1, _4, _8, _9, _12, _15, _32 = map(np.uint64, (1, 4, 8, 9, 12, 15, 32))
 _VALUE = np.uint64(255)
 _MIX, _MIX_AGAIN = np.uint64(0x9FB21C651E98DF25), np.uint64(0xC2B2AE3D27D4EB4F)
@@ -66,8 +66,29 @@ def place(hashed: Word, size: int) -> Word:
 
 @inlined
 def _home(slot: np.uint64, table: U64) -> np.uint64:
-    """Where probing starts: the first slot of a cache line, so that one prefetch nearly always suffices."""
-    return np.uint64(place(mix(slot >> _8), len(table)) & ~np.uint64(7))
+    """Where probing starts: the first slot of a bucket of eight, which is one cache line."""
+    return np.uint64(place(mix(slot >> _8), len(table) // 8) * _8)
+
+
+@inlined
+def request(table: U64, slot: np.uint64) -> None:
+    """Start fetching what `put` or `value_of` will read: the home bucket, and the next in case it is full."""
+    at = _home(slot, table)
+    prefetch(table, at)
+    prefetch(table, at + _8)
+
+
+@inlined
+def _probe(table: U64, slot: np.uint64) -> int:
+    """The index of the slot with the same key, or else of the first empty one; -1 if there is neither nearby."""
+    at = _home(slot, table)
+    for _ in range(_LONGEST_PROBE):
+        bucket = load(table, at)
+        lane = first_zero(bucket, (bucket ^ slot) >> _8)
+        if lane < _8:
+            return int(np.int64(at + lane))
+        at = at + _8 if at + _8 + _8 <= np.uint64(len(table)) else np.uint64(0)
+    return -1
 
 
 @kernel
@@ -84,46 +105,41 @@ def from_slots(slots: U64, keys: U64, values: U8) -> None:
         keys[i], values[i] = _key_of(slots[i]), slots[i] & _VALUE
 
 
-@kernel
-def insert(table: U64, slots: U64) -> bool:
-    """Add `slots`; False if the table is too full. Safe from several threads.
+@inlined
+def put(table: U64, slot: np.uint64) -> bool:
+    """Add a slot; False if the table is too full. Safe from several threads.
 
     A key met again keeps the lesser of each field of its value, so the order of arrival does not matter.
     """
+    while True:
+        at = _probe(table, slot)
+        if at < 0:
+            return False
+        found = table[np.uint64(at)]
+        if found and (found ^ slot) > _VALUE:  # another thread has just taken it
+            continue
+        merged = found & slot & ~LOW_BITS | min(found & LOW_BITS, slot & LOW_BITS) if found else slot
+        if merged == found or compare_and_swap(table, at, found, merged) == found:
+            return True
+
+
+@inlined
+def value_of(table: U64, slot: np.uint64) -> int:
+    """The value of the slot's key, or `ABSENT`."""
+    at = _probe(table, slot)
+    found = table[np.uint64(at)] if at >= 0 else np.uint64(0)
+    return int(np.int64(found & _VALUE)) if found else ABSENT
+
+
+@kernel
+def insert(table: U64, slots: U64) -> bool:
+    """`put` each of `slots`."""
     for i in range(-_AHEAD, len(slots)):
         if i + _AHEAD < len(slots):
-            prefetch(table, _home(slots[i + _AHEAD], table))
-        if i < 0:
-            continue
-        slot = slots[i]
-        at, probes = _home(slot, table), 0
-        while True:
-            found = table[at]
-            if found and (found ^ slot) > _VALUE:
-                at, probes = at + _1 if at + _1 < np.uint64(len(table)) else np.uint64(0), probes + 1
-                if probes > _LONGEST_PROBE:
-                    return False
-                continue
-            merged = found & slot & ~LOW_BITS | min(found & LOW_BITS, slot & LOW_BITS) if found else slot
-            if merged == found or compare_and_swap(table, at, found, merged) == found:
-                break
+            request(table, slots[i + _AHEAD])
+        if i >= 0 and not put(table, slots[i]):
+            return False
     return True
-
-
-@inlined
-def request(table: U64, key: np.uint64) -> None:
-    """Start fetching what `value_of` will read."""
-    prefetch(table, _home(slot_of(key), table))
-
-
-@inlined
-def value_of(table: U64, key: np.uint64) -> int:
-    """The key's value, or `ABSENT`."""
-    slot = slot_of(key)
-    at = _home(slot, table)
-    while table[at] and (table[at] ^ slot) > _VALUE:
-        at = at + _1 if at + _1 < np.uint64(len(table)) else np.uint64(0)
-    return int(np.int64(table[at] & _VALUE)) if table[at] else ABSENT
 
 
 @kernel
@@ -131,9 +147,9 @@ def lookup(table: U64, keys: U64, values: U8) -> None:
     """Fill `values` with each key's value, or `ABSENT`."""
     for i in range(-_AHEAD, len(keys)):
         if i + _AHEAD < len(keys):
-            request(table, keys[i + _AHEAD])
+            request(table, slot_of(keys[i + _AHEAD]))
         if i >= 0:
-            values[i] = value_of(table, keys[i])
+            values[i] = value_of(table, slot_of(keys[i]))
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Building one layer, breadth first over classes, from the layers before it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
@@ -17,7 +17,7 @@ from revdb.store.layer_files import PIECE_ROWS, LayerFiles, Piece
 
 SMALLEST_TABLE = 32_000_000  # bytes; a build that is short of memory always has this much
 _LOAD = 0.6
-_PRODUCTS_PER_CALL = 1 << 18
+_PRODUCTS_PER_CALL = 1 << 20
 _VALUE_BITS = np.uint64(255)
 
 Step = tuple[Layer, int, slice | None]  # a piece, and the moves to apply to it; None marks it as known
@@ -103,27 +103,21 @@ def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint6
 
     def add(part: tuple[U64, slice | None]) -> int:
         keys, chosen = part
-        products = len(keys) * products_per_key(chosen)
-        slots = scratch(products + 1)
         if chosen is None:
+            slots = np.empty_like(keys)
             hashing.to_slots(keys, 0, slots)
-            slots = slots[:products]
+            fits = hashing.insert(table, slots[(low <= slots) & (slots < high)])
         else:
             light = library.moves[chosen.start].weight == 1
             relabelled = np.ascontiguousarray(arrays.relabelled[:, chosen])
-            mark, tables = light and library.heaviest > 1, arrays.move_tables[chosen]
-            slots = slots[
-                : expand(keys, tables, relabelled, light, mark, arrays.symmetry_tables, scratch(WORK_WORDS), slots)
-            ]
-        if low > 0 or high < ONES:
-            slots = slots[(low <= slots) & (slots < high)]
-        if not hashing.insert(table, slots):
+            moves = (arrays.move_tables[chosen], relabelled, light, light and library.heaviest > 1)
+            fits = expand(table, low, high, keys, moves, arrays.symmetry_tables, scratch(WORK_WORDS))
+        if not fits:
             raise _TableFull
-        return products
+        return len(keys) * products_per_key(chosen)
 
     steps = _steps(layer, files)
     total = sum(files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps)
-    advance: Callable[[float], None]
     with work.reporter.task(f"Building the {layer}", total) as advance:
         for done in work.map(add, parts(), ahead=8):
             advance(done)

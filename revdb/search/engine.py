@@ -19,6 +19,7 @@ from revdb.store.layer_files import BYTES_PER_CLASS, DamagedLayer, LayerFiles, P
 Result = TypeVar("Result")
 
 _PIECE_CACHE_BYTES = 1_500_000_000
+_PIECES_PER_INSERT, _BYTES_IN_INSERT = 16, 50_000_000  # at most, and what each takes on its way to the file
 _BYTES_IN_MEMORY = 10  # a class of a piece, or of a layer that the cache folder cannot take
 
 
@@ -60,7 +61,8 @@ class Engine:
             with self._exclusive(layer, writable):
                 if not self.files.has(layer):  # unless another process has just built it
                     room = max(self.make_room(table_bytes(layer)), SMALLEST_TABLE)
-                    self.files.write(layer, build_pieces(layer, self.files, self.work, room), self.work.threads)
+                    group = min(max((room - table_bytes(layer)) // _BYTES_IN_INSERT, 2), _PIECES_PER_INSERT)
+                    self.files.write(layer, build_pieces(layer, self.files, self.work, room), self.work.threads, group)
 
     def _announce(self, missing: list[Layer], writable: bool) -> None:
         library, size = missing[0].library, BYTES_PER_CLASS * sum(layer.size or 0 for layer in missing)

@@ -27,10 +27,9 @@ from revdb.store.sql import PORTABLE, ROW_GROUP, Connection, connect, first_line
 
 PIECE_ROWS = 8 * ROW_GROUP
 BYTES_PER_CLASS = 8  # on disk, rounded up
-_PIECES_PER_INSERT = 4  # DuckDB compresses a larger insert on several threads
 _COLUMNS = ("canonical", "last_gate")
 _TABLES = """
-CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_gate UTINYINT NOT NULL);
+CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_gate UTINYINT NOT NULL USING COMPRESSION uncompressed);
 CREATE TABLE {0}.pieces (
     layer VARCHAR, first UBIGINT, last UBIGINT, classes BIGINT, crc_canonical BIGINT, crc_last_gate BIGINT
 )
@@ -156,13 +155,16 @@ class LayerFiles:
         """The rows that the layer's table really holds."""
         return int(self._fetch(layer, "SELECT count(*) FROM {}")[0][0])
 
-    def write(self, layer: Layer, pieces: Iterable[Piece], threads: int) -> None:
-        """Store a layer from its pieces, which come in key order."""
+    def write(self, layer: Layer, pieces: Iterable[Piece], threads: int, group: int = 1) -> None:
+        """Store a layer from its pieces, which come in key order.
+
+        They are inserted `group` at a time: DuckDB compresses a larger insert on more threads.
+        """
         if not self.writable():
             self._memory = self._memory or connect(threads=1, temp_directory="")
             alias = next(self._aliases)
             self._memory.execute(f"ATTACH ':memory:' AS {alias}")
-            _fill(self._memory, alias, layer, pieces)
+            _fill(self._memory, alias, layer, pieces, group)
             self._adopt(layer, self._memory, alias)
             return
         path, needed = layer_path(self.cache, layer), BYTES_PER_CLASS * (layer.size or 0)
@@ -175,10 +177,10 @@ class LayerFiles:
         try:
             with replacing(path) as temporary, ExitStack() as stack:
                 writer = stack.enter_context(
-                    connect(threads=threads, memory_limit=f"{100 + 40 * threads}MB", temp_directory="")
+                    connect(threads=threads, memory_limit=f"{100 + 40 * threads + 10 * group}MB", temp_directory="")
                 )
                 writer.execute(f"ATTACH {literal(temporary)} AS new (TYPE duckdb, {PORTABLE})")
-                _fill(writer, "new", layer, pieces)
+                _fill(writer, "new", layer, pieces, group)
                 writer.execute("CHECKPOINT new")  # closing would do it too, but would hide a full disk
         except (duckdb.Error, OSError) as error:
             raise RevdbError(f"cannot write the {layer} to {self.cache}: {first_line(error)}") from None
@@ -203,12 +205,12 @@ class LayerFiles:
             self._memory.close()
 
 
-def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece]) -> None:
+def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece], size: int) -> None:
     connection.execute("BEGIN")
     try:
         connection.execute(_TABLES.format(alias))
         pieces = iter(pieces)
-        while group := list(islice(pieces, _PIECES_PER_INSERT)):
+        while group := list(islice(pieces, size)):
             columns = dict(zip(_COLUMNS, map(np.concatenate, zip(*group, strict=True)), strict=True))
             with registered(connection, "piece", columns):
                 connection.execute(f"INSERT INTO {alias}.layer FROM piece")

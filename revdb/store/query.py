@@ -11,7 +11,7 @@ from revdb.errors import RevdbError
 from revdb.store.layer_views import attach_layers, mentions_layers
 from revdb.store.migrations import migrate, scripts
 from revdb.store.sql import Connection, connect, first_line
-from revdb.store.user_file import UserFile, spill_folder
+from revdb.store.user_file import UserFile, new_connection
 
 Relation = duckdb.DuckDBPyRelation
 
@@ -36,15 +36,11 @@ def sql_errors() -> Iterator[None]:
 
 
 @contextmanager
-def opened(
-    file: UserFile, cache: Path, *, layers: bool, write: bool = False, **settings: str | int
-) -> Iterator[Connection]:
-    """A connection to the database, with the layers if asked. A missing database is an error."""
-    if not file.exists():
-        raise file.missing()
-    with file.writable(**settings) if write else file.readable(**settings) as connection:
-        if layers:
-            attach_layers(connection, cache)
+def opened(file: UserFile, cache: Path, write: bool, **settings: str | int) -> Iterator[Connection]:
+    """A connection to the database and the layers."""
+    with new_connection(**settings) as connection:
+        file.attach(connection, write=write)
+        attach_layers(connection, cache)
         yield connection
 
 
@@ -58,17 +54,21 @@ def blank() -> Iterator[Connection]:
 
 
 @contextmanager
-def _layers_alone(file: UserFile, cache: Path, **settings: str | int) -> Iterator[Connection]:
-    """The layers and key functions, for a query that needs no database."""
-    with connect(temp_directory=str(spill_folder()), **settings) as connection:
-        for name, script in scripts().items():
-            if name.endswith("_keys.sql"):
-                connection.execute(script)
+def _attached(connection: Connection, file: UserFile, cache: Path, sql: str, write: bool) -> Iterator[None]:
+    """Attach what `sql` needs. A query of the layers alone needs no database."""
+    alone = mentions_layers(sql) and not write and not file.exists()
+    if alone:
+        connection.execute("".join(script for name, script in scripts().items() if name.endswith("_keys.sql")))
+    else:
+        file.attach(connection, write=write)
+    if mentions_layers(sql):
         attach_layers(connection, cache)
-        try:
-            yield connection
-        except duckdb.CatalogException as error:
+    try:
+        yield
+    except duckdb.CatalogException as error:
+        if alone:
             raise RevdbError(f"{first_line(error)} Note that {file.missing()}") from None
+        raise
 
 
 def _check(statement: duckdb.Statement, write: bool) -> None:
@@ -83,55 +83,63 @@ def _check(statement: duckdb.Statement, write: bool) -> None:
 
 
 @contextmanager
-def running(
-    file: UserFile,
-    cache: Path,
-    sql: str,
-    parameters: Mapping[str, object],
-    write: bool,
-    **settings: str | int,
-) -> Iterator[tuple[Connection, Relation | None]]:
+def _executed(
+    connection: Connection, sql: str, parameters: Mapping[str, object], write: bool
+) -> Iterator[Relation | None]:
     """Run the statements of `sql` in one transaction, and yield the rows of the last if it has any."""
-    layers = mentions_layers(sql)
-    with sql_errors(), ExitStack() as stack:
-        if layers and not write and not file.exists():
-            connection = stack.enter_context(_layers_alone(file, cache, **settings))
+    statements = connection.extract_statements(sql)
+    if not statements:
+        raise RevdbError("the SQL is empty")
+    # DuckDB refuses numpy's numbers.
+    values = {name.lower(): value.tolist() if hasattr(value, "tolist") else value for name, value in parameters.items()}
+    used = {name.lower() for statement in statements for name in statement.named_parameters}
+    if missing := sorted(used - set(values)):
+        raise RevdbError(f"the query needs a value for ${missing[0]}; give it with -p {missing[0]} VALUE")
+    if unused := sorted(set(values) - used):
+        raise RevdbError(f"the query has no parameter ${unused[0]}")
+    for statement in statements:
+        _check(statement, write)
+    atomic = write and all(statement.type.name != "TRANSACTION" for statement in statements)
+    if atomic:
+        connection.execute("BEGIN")
+    for statement in statements:
+        own = {name: values[name.lower()] for name in statement.named_parameters} or None
+        if statement is statements[-1]:
+            yield connection.sql(statement.query, params=own)
         else:
-            connection = stack.enter_context(opened(file, cache, layers=layers, write=write, **settings))
-        statements = connection.extract_statements(sql)
-        if not statements:
-            raise RevdbError("the SQL is empty")
-        values = {name.lower(): value.item() if hasattr(value, "item") else value for name, value in parameters.items()}
-        used = {name.lower() for statement in statements for name in statement.named_parameters}
-        if missing := sorted(used - set(values)):
-            raise RevdbError(f"the query needs a value for ${missing[0]}; give it with -p {missing[0]} VALUE")
-        if unused := sorted(set(values) - used):
-            raise RevdbError(f"the query has no parameter ${unused[0]}")
-        for statement in statements:
-            _check(statement, write)
-        atomic = write and all(statement.type.name != "TRANSACTION" for statement in statements)
-        if atomic:
-            connection.execute("BEGIN")
-        relation = None
-        for statement in statements:
-            own = {name: values[name.lower()] for name in statement.named_parameters}
-            relation = connection.sql(statement.query, params=own or None)
-        yield connection, relation
-        if atomic:
-            connection.execute("COMMIT")
+            connection.execute(statement.query, own).fetchall()
+    if atomic:
+        connection.execute("COMMIT")
+
+
+@contextmanager
+def running(
+    file: UserFile, cache: Path, sql: str, parameters: Mapping[str, object], write: bool, **settings: str | int
+) -> Iterator[Relation | None]:
+    """The rows of `sql`, to be read while the database is open."""
+    with (
+        sql_errors(),
+        new_connection(**settings) as connection,
+        _attached(connection, file, cache, sql, write),
+        _executed(connection, sql, parameters, write) as relation,
+    ):
+        yield relation
 
 
 def snapshot(
     file: UserFile, cache: Path, sql: str, parameters: Mapping[str, object], **settings: str | int
 ) -> Relation:
     """The rows of a read-only query, copied out, so that the relation holds no lock on the database."""
-    with running(file, cache, sql, parameters, False, **settings) as (connection, relation):
-        if relation is None:
-            raise RevdbError("the last statement returns no rows")
-        relation.create("memory.result")
-        keeper = connection.cursor()
-        attached = keeper.execute("SELECT database_name FROM duckdb_databases() WHERE path IS NOT NULL").fetchall()
+    with sql_errors(), ExitStack() as on_failure:
+        connection = on_failure.enter_context(new_connection(**settings))
+        with _attached(connection, file, cache, sql, False), _executed(connection, sql, parameters, False) as relation:
+            if relation is None:
+                raise RevdbError("the last statement returns no rows")
+            relation.create("memory.result")
         connection.execute("USE memory")
-        for (name,) in attached:
-            keeper.execute(f'DETACH "{name}"')
-    return keeper.table("memory.result")
+        for (name,) in connection.execute(
+            "SELECT database_name FROM duckdb_databases() WHERE path IS NOT NULL"
+        ).fetchall():
+            connection.execute(f"DETACH {name}")
+        on_failure.pop_all()
+    return connection.table("result")

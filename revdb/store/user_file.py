@@ -31,9 +31,9 @@ def _patience() -> float:
     raise RevdbError(f"REVDB_LOCK_WAIT is {text!r}; it must be a number of seconds")
 
 
-def spill_folder() -> Path:
-    """A name for the folder where DuckDB puts what does not fit in memory."""
-    return temporary_name(Path(tempfile.gettempdir()) / "revdb-spill")
+def new_connection(**settings: str | int) -> Connection:
+    """A connection that puts what does not fit in memory into the system's temporary folder."""
+    return connect(temp_directory=str(temporary_name(Path(tempfile.gettempdir(), "spill"))), **settings)
 
 
 class Unreadable(RevdbError):
@@ -76,12 +76,6 @@ class UserFile:
                 told = True
             time.sleep(_POLL_SECONDS)
 
-    @contextmanager
-    def _opened(self, options: str, **settings: str | int) -> Iterator[Connection]:
-        with connect(temp_directory=str(spill_folder()), **settings) as connection:
-            self._attach(connection, options)
-            yield connection
-
     def _create(self) -> None:
         """Make the database under another name, so that the path never holds half of one."""
         path = self.path.resolve()
@@ -119,11 +113,27 @@ class UserFile:
             sweep(Path(tempfile.gettempdir()))
             self._checked = True
 
+    def attach(self, connection: Connection, *, write: bool = False) -> None:
+        """Attach the database and make it the default. One of an older format is migrated first."""
+        if not self.exists():
+            raise self.missing()
+        if write:
+            self.prepare()
+        self._attach(connection, "" if write else ", READ_ONLY")
+        if stored_format(connection, self.path) < current_format():
+            self._reporter.notice(f"Upgrading {self.path} to format {current_format()}")
+            connection.execute("USE memory; DETACH revdb")
+            with self._write_errors(), new_connection() as writer:
+                self._attach(writer, "")
+                migrate(writer, stored_format(writer, self.path))
+            self.attach(connection, write=write)
+
     @contextmanager
     def read(self, **settings: str | int) -> Iterator[Connection]:
-        """A `readable` connection for revdb's own queries, which fail only if the file is damaged or altered."""
+        """A read-only connection for revdb's own queries, which fail only if the file is damaged or altered."""
         try:
-            with self.readable(**settings) as connection:
+            with new_connection(**settings) as connection:
+                self.attach(connection)
                 yield connection
         except duckdb.OutOfMemoryException as error:
             raise LimitError(f"reading {self.path} needs more memory: {first_line(error)}") from None
@@ -131,39 +141,18 @@ class UserFile:
             raise Unreadable(f"{self.path} is damaged or altered: {first_line(error)}") from None
 
     @contextmanager
-    def readable(self, **settings: str | int) -> Iterator[Connection]:
-        """A read-only connection. A database of an older format is migrated first."""
-        if not self.exists():
-            raise self.missing()
-        with self._opened(", READ_ONLY", **settings) as connection:
-            if stored_format(connection, self.path) == current_format():
-                yield connection
-                return
-        with self._errors(), self._opened("") as connection:
-            self._reporter.notice(f"Upgrading {self.path} to format {current_format()}")
-            migrate(connection, stored_format(connection, self.path))
-        with self._opened(", READ_ONLY", **settings) as connection:
-            yield connection
-
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
+    def _write_errors(self) -> Iterator[None]:
         try:
             yield
         except duckdb.Error as error:
             raise RevdbError(f"cannot write to {self.path}; what it held is unchanged: {first_line(error)}") from None
 
     @contextmanager
-    def writable(self, **settings: str | int) -> Iterator[Connection]:
-        """A connection that may write, outside any transaction."""
-        self.prepare()
-        with self._opened("", **settings) as connection:
-            stored_format(connection, self.path)
-            yield connection
-
-    @contextmanager
     def write(self, memory: str = _WRITER_MEMORY) -> Iterator[Connection]:
         """One transaction: all of it is stored, or none."""
-        with self._errors(), self.writable(memory_limit=memory) as connection:
+        self.prepare()
+        with self._write_errors(), new_connection(memory_limit=memory) as connection:
+            self.attach(connection, write=True)
             connection.execute("BEGIN")
             yield connection
             connection.execute("COMMIT")

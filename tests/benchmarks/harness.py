@@ -32,6 +32,7 @@ def setting(description, parts, *folders):
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["REVDB_CACHE"] = str(arguments.cache or Path(scratch, "cache"))
         os.environ["NUMBA_CACHE_DIR"] = str(Path(scratch, "numba"))
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed revdb has its bytecode
         isolated(compile_kernels, Path(scratch))
         yield arguments, Path(scratch)
 
