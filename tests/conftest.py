@@ -17,6 +17,7 @@ from revdb.cli.main import app
 
 KEPT = os.environ.get("REVDB_TEST_CACHE")
 CACHE = Path(KEPT or tempfile.mkdtemp(prefix="revdb-tests-"))
+os.environ["REVDB_TEST_CACHE"] = str(CACHE)  # for pytest's workers
 os.environ["REVDB_CACHE"] = os.environ["NUMBA_CACHE_DIR"] = str(CACHE)
 os.environ.pop("REVDB_DB", None)
 

@@ -70,7 +70,7 @@ class Job:
         return stored, optimized, layers, sorted(path.name for path in folder.glob("out/*"))
 
     def suffer(self, folder, fault, moment):
-        """Start the job, call `fault(process)` at a share of its time, and verify what is left. Returns its exit code."""
+        """Start the job, call `fault(process)` at a share of its time, check what is left. Returns its exit code."""
         folder.mkdir()
         earlier, process = self._prepare(folder), self._start(folder)
         time.sleep(moment * self.seconds)

@@ -23,7 +23,7 @@ def test_a_list_with_bad_rows_and_a_second_run(cli, db):
     lines += ["broken;0123456789abcdee", "hwb4;71430265", "id;0123456789abcdfe", "café;71430265"]
     Path("list.csv").write_text("\r\n".join(lines), "utf-16")
     first = cli("batch", "list.csv", "--json", code=1)
-    assert [(row["function"], row["qc"]) for row in first.json] == [("id", 0), ("café", 10), ("twin", 10)]
+    assert [(row["function"], row["qc"]) for row in first.json] == [("id", 0), ("café", 11), ("twin", 11)]
     assert [line.split(":")[2] for line in first.stderr.splitlines() if line.startswith("error")] == ["5", "6", "7"]
     assert "3 functions, 2 classes searched, 3 bad rows" in first.stderr
     before, second = db.info()["rows"], cli("batch", "list.csv", "--json", code=1)

@@ -127,7 +127,13 @@ def test_short_commands_import_no_numba_and_loading_needs_no_layers(db):
     from support import FIXTURES
 
     db.synth("g1")
-    script = "import sys; from revdb.cli.main import app; app(sys.argv[1:], standalone_mode=False); assert 'numba' not in sys.modules"
+    script = """
+import sys
+from revdb.cli.main import app
+assert not app(sys.argv[1:], standalone_mode=False)
+assert "numba" not in sys.modules
+assert sys.argv[1] != "query" or "pydantic" not in sys.modules
+"""
     for arguments in (
         ["--help"],
         ["query", "from circuits"],

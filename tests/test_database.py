@@ -148,7 +148,7 @@ def test_removing_says_what_goes_and_asks(format_1, cli):
     assert format_1.info()["rows"] == before | {"circuits": before["circuits"] - 15, "runs": before["runs"] - 2}
     for (name,) in rows(
         format_1,
-        "select function from circuits where function is not null union select function from runs order by 1 desc",
+        "select name from functions where collection in ('user', 'file') union select function from runs order by 1",
     ):
         format_1.remove(name)
         assert format_1.check() == []

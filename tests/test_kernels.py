@@ -59,7 +59,7 @@ def test_other_processors_get_the_same_answers(cpu, features):
     if features and not get_host_cpu_features().get(features[1:]):
         pytest.skip(f"this processor lacks {features}")
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__, "-k", "test_vector"],
+        [sys.executable, "-m", "pytest", "-q", "-n0", "-p", "no:cacheprovider", __file__, "-k", "test_vector"],
         env=os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features},
         cwd=ROOT,
         capture_output=True,

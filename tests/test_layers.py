@@ -52,7 +52,8 @@ def test_classes_by_gate_count(db, depth):
 @pytest.mark.parametrize("depth", [12, pytest.param(16, marks=pytest.mark.slow)])
 def test_classes_by_quantum_cost(db, depth):
     db.build(depth, minimize="qc")
-    sql = "select count(*) from cost_layers where lines = 4 and objective = 'qc' and t4_gates = $t4 group by cost order by cost"
+    sql = """select count(*) from cost_layers where lines = 4 and objective = 'qc' and t4_gates = $t4
+        group by cost order by cost"""
     assert [count for (count,) in rows(db, sql, t4=0)][: depth + 1] == CLASSES_BY_QC[: depth + 1]
     assert [count for (count,) in rows(db, sql, t4=1)][: depth - 3] == CLASSES_WITH_T4[: depth - 3]
 

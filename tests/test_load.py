@@ -131,7 +131,7 @@ def test_what_is_exported_loads_as_the_same_circuit(cli, db, suffix):
         assert db.circuit(db.load(f"out.{suffix}").loaded[0].id) == db.circuit(id_)
     assert rows(
         db,
-        "select count(distinct function), count(distinct output_lines), count(*) from circuits where output_lines is not null",
+        "select count(distinct function), count(distinct output_lines), count(*) from circuits where output_lines > ''",
     ) == [(1, 1, 2)]
 
 

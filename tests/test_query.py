@@ -143,8 +143,8 @@ def test_a_plain_duckdb_client_reads_circuits_and_has_the_key_functions():
                 [Function(range(1 << lines)), *Function.sample(8, 1, lines)], Function.sample(9, 2, lines), strict=True
             ):
                 assert plain.execute(
-                    """select key_lines($f), key_to_hex($f), key_to_vector($f), vector_to_key($vector), hex_to_key($hex),
-                    key_inverse($f), key_compose($f, $g), key_canonical($f)""",
+                    """select key_lines($f), key_to_hex($f), key_to_vector($f), vector_to_key($vector),
+                    hex_to_key($hex), key_inverse($f), key_compose($f, $g), key_canonical($f)""",
                     {"f": f.key, "g": g.key, "vector": list(f.vector), "hex": f.hex.upper()},
                 ).fetchall() == [
                     (lines, f.hex, list(f.vector), f.key, f.key, f.inverse().key, f.then(g).key, f.canonical().key)

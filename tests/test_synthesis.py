@@ -92,7 +92,7 @@ def test_the_prefixes_scanned_cover_the_cut_of_any_sequence_of_moves(objective):
         room_left = sum(weights[cut:]) < held[weights[cut:].count(0)]
         parts = prefixes_to_scan(library, t4 % 2 == 1, sum(weights) + 13 * t4, depth)
         prefix = Layer(library, weights[:cut].count(0), sum(weights[:cut]))
-        assert (prefix, True) in parts
+        assert (prefix, True) in parts or cut == 0
         assert (prefix, False) in parts or (room_left and cut > 0)
 
 

@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
@@ -22,8 +22,8 @@ _LINE_AFTER_SECONDS, _LINE_EVERY_SECONDS = 2, 10
 class _Task:
     description: str
     total: float
+    started: float
     done: float = 0
-    started: float = field(default_factory=time.monotonic)
     bar: "TaskID | None" = None
     next_line: float = _LINE_AFTER_SECONDS
 
@@ -43,7 +43,7 @@ class ConsoleReporter(Reporter):
     @contextmanager
     def task(self, description: str, total: float) -> Iterator[Callable[[float], None]]:
         """Track one task. Tasks nest."""
-        task = _Task(visible(description), total)
+        task = _Task(visible(description), total, time.monotonic())
 
         def advance(amount: float) -> None:
             task.done += amount

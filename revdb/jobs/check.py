@@ -83,7 +83,7 @@ def _is_best(key: int, gates: int, cost: int, text: str) -> bool:
 
 def _database_faults(workspace: Workspace) -> Iterator[str]:
     file, bad = workspace.file, list[int]()
-    with file.read(memory_limit=workspace.sql_memory) as connection:
+    with file.read(workspace.sql_memory) as connection:
         broken = list(integrity.broken_rules(connection))
         packed, texts = (integrity.id_ranges(connection, f"revdb_{kind}_circuits") for kind in ("packed", "text"))
         bests = integrity.best_circuits(connection)

@@ -53,7 +53,7 @@ def remove(workspace: Workspace, function: str | None, run: int | None, dry_run:
     if not workspace.file.exists():
         raise workspace.file.missing()
     name = None if function is None else Resolver(workspace, [function]).stored(function).name
-    with workspace.file.read() if dry_run else workspace.file.write(workspace.sql_memory) as connection:
+    with (workspace.file.read if dry_run else workspace.file.write)(workspace.sql_memory) as connection:
         return removal.remove(connection, name, run, really=not dry_run)
 
 

@@ -1,5 +1,6 @@
 """Choosing the mirror's depth: a deeper mirror is slower to build and load, and leaves less to scan."""
 
+import math
 from collections.abc import Callable, Mapping
 
 from revdb.errors import LimitError
@@ -20,15 +21,14 @@ def scan_seconds(demand: Demand) -> float:
     return PROBE * sum((layer.size or 0) * probes for layer, probes in demand.items())
 
 
-def _seconds(engine: Engine, library: Library, depth: int, demand: Demand) -> float:
-    mirrored = [] if depth == engine.loaded_depth(library) else mirrored_layers(library, depth)
-    setup = sum(_OPEN_FILE + _LOAD * (layer.size or 0) for layer in mirrored)
-    setup += sum(_WRITE_FILE + _BUILD * (layer.size or 0) for layer in engine.missing([*mirrored, *demand]))
-    setup += sum(_READ * (layer.size or 0) for layer in demand if not engine.is_cached(layer, 0))
-    # Scanning already spent on this mirror counts towards a deeper one, so that a long series of
-    # questions, none of which would pay for it alone, still gets there.
-    credit = engine.scanned.get(library, 0) if mirrored else 0
-    return max(setup - credit, 0) + engine.questions * scan_seconds(demand)
+def _loading_seconds(mirrored: list[Layer]) -> float:
+    return sum(_OPEN_FILE + _LOAD * (layer.size or 0) for layer in mirrored)
+
+
+def _reading_seconds(engine: Engine, mirrored: list[Layer], demand: Demand) -> float:
+    """Building what is missing, and reading the layers to scan."""
+    building = sum(_WRITE_FILE + _BUILD * (layer.size or 0) for layer in engine.missing([*mirrored, *demand]))
+    return building + sum(_READ * (layer.size or 0) for layer in demand if not engine.is_cached(layer, 0))
 
 
 def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], Demand | None], what: str) -> int:
@@ -52,4 +52,15 @@ def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], De
     fitting = [depth for depth in able if mirror_bytes(library, depth) <= engine.work.room]
     if not fitting:
         raise engine.work.too_large(what, mirror_bytes(library, min(able)))
-    return min(fitting, key=lambda depth: _seconds(engine, library, depth, able[depth]))
+    best, least = fitting[0], math.inf
+    for depth in fitting:
+        mirrored = [] if depth == loaded else mirrored_layers(library, depth)
+        # Scanning already spent on the loaded mirror counts towards a deeper one, so that a long series of
+        # questions, none of which would pay for it alone, still gets there.
+        credit = engine.scanned.get(library, 0) if mirrored else 0
+        if _loading_seconds(mirrored) - credit > least:
+            break
+        setup = _loading_seconds(mirrored) + _reading_seconds(engine, mirrored, able[depth])
+        if (seconds := max(setup - credit, 0) + engine.questions * scan_seconds(able[depth])) < least:
+            best, least = depth, seconds
+    return best

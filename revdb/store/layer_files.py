@@ -8,6 +8,7 @@ import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache, partial
 from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -71,13 +72,17 @@ class LayerFiles:
         self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")
         self._memory: Connection | None = None
         self._opened: dict[Layer, tuple[Connection, str, list[PieceEntry]]] = {}
+        self._path = lru_cache(maxsize=None)(partial(layer_path, cache))  # planning asks often
+        self._present: set[Layer] = set()
         self._unusable: set[Layer] = set()  # damaged, in a folder where they cannot be removed
         self._aliases = (f"layer_{number}" for number in count())
         self._opening = threading.Lock()
 
     def has(self, layer: Layer) -> bool:
         """Whether the layer is built."""
-        return layer in self._opened or (layer not in self._unusable and layer_path(self.cache, layer).exists())
+        if layer not in self._present and layer not in self._unusable and self._path(layer).exists():
+            self._present.add(layer)
+        return layer in self._present or layer in self._opened
 
     def writable(self) -> bool:
         """Whether new layers can be kept in the cache."""
@@ -99,7 +104,7 @@ class LayerFiles:
     def _open(self, layer: Layer) -> tuple[Connection, str, list[PieceEntry]]:
         with self._opening, self._reading(layer):
             if layer not in self._opened:
-                alias, path = next(self._aliases), layer_path(self.cache, layer)
+                alias, path = next(self._aliases), self._path(layer)
                 self._connection.execute(f"ATTACH {literal(path)} AS {alias} (TYPE duckdb, READ_ONLY)")
                 try:
                     self._adopt(layer, self._connection, alias)
@@ -167,7 +172,7 @@ class LayerFiles:
             _fill(self._memory, alias, layer, pieces, group)
             self._adopt(layer, self._memory, alias)
             return
-        path, needed = layer_path(self.cache, layer), BYTES_PER_CLASS * (layer.size or 0)
+        path, needed = self._path(layer), BYTES_PER_CLASS * (layer.size or 0)
         sweep(path.parent)
         if needed > (free := free_disk(path)):
             raise RevdbError(
@@ -191,10 +196,11 @@ class LayerFiles:
         with self._opening:
             self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")  # a fault can disable it
             self._opened = {k: v for k, v in self._opened.items() if v[0] is self._memory and k != layer}
+        self._present.clear()
         if remove:
             with suppress(OSError):
-                layer_path(self.cache, layer).unlink(missing_ok=True)
-        if layer_path(self.cache, layer).exists():
+                self._path(layer).unlink(missing_ok=True)
+        if self._path(layer).exists():
             self._unusable.add(layer)
 
     def close(self) -> None:

@@ -20,7 +20,7 @@ _LOCK_SECONDS = 60.0
 _QUIET_SECONDS = 0.5  # a shorter wait is not worth a notice
 _POLL_SECONDS = 0.02
 _TURN_SECONDS = 0.06  # a writer leaves the file alone this long between batches, so that readers get in
-_WRITER_MEMORY = "300MB"
+_MEMORY = "300MB"  # DuckDB spills to disk beyond it
 
 
 def _patience() -> float:
@@ -47,6 +47,7 @@ class UserFile:
         self.path, self._reporter = path, reporter
         self._checked = False
         self._released = 0.0
+        self._idle: Connection | None = None
 
     def exists(self) -> bool:
         """Whether there is anything at the path."""
@@ -129,11 +130,26 @@ class UserFile:
             self.attach(connection, write=write)
 
     @contextmanager
-    def read(self, **settings: str | int) -> Iterator[Connection]:
+    def _borrowed(self, memory: str, write: bool) -> Iterator[Connection]:
+        """Starting DuckDB takes longer than a small query, so an instance is kept, with the file detached."""
+        instance, self._idle = self._idle or new_connection(), None
+        try:
+            with instance.cursor() as connection:
+                connection.execute(f"SET memory_limit = {literal(memory)}; RESET disabled_optimizers")
+                self.attach(connection, write=write)
+                yield connection
+            with suppress(duckdb.Error):  # a checkpoint that fails leaves what was committed in the log
+                instance.execute("DETACH revdb")
+                self._idle = instance
+        finally:
+            if self._idle is not instance:
+                instance.close()
+
+    @contextmanager
+    def read(self, memory: str = _MEMORY) -> Iterator[Connection]:
         """A read-only connection for revdb's own queries, which fail only if the file is damaged or altered."""
         try:
-            with new_connection(**settings) as connection:
-                self.attach(connection)
+            with self._borrowed(memory, False) as connection:
                 yield connection
         except duckdb.OutOfMemoryException as error:
             raise LimitError(f"reading {self.path} needs more memory: {first_line(error)}") from None
@@ -148,11 +164,10 @@ class UserFile:
             raise RevdbError(f"cannot write to {self.path}; what it held is unchanged: {first_line(error)}") from None
 
     @contextmanager
-    def write(self, memory: str = _WRITER_MEMORY) -> Iterator[Connection]:
+    def write(self, memory: str = _MEMORY) -> Iterator[Connection]:
         """One transaction: all of it is stored, or none."""
         self.prepare()
-        with self._write_errors(), new_connection(memory_limit=memory) as connection:
-            self.attach(connection, write=True)
+        with self._write_errors(), self._borrowed(memory, True) as connection:
             connection.execute("BEGIN")
             yield connection
             connection.execute("COMMIT")
