@@ -27,6 +27,11 @@ def temporary_name(path: Path) -> Path:
             return name
 
 
+def temporaries(folder: Path) -> list[Path]:
+    """The temporaries in `folder`, whoever made them."""
+    return [path for path in folder.glob(".revdb-*") if _TEMPORARY.match(path.name)]
+
+
 def sweep(folder: Path) -> None:
     """Remove the temporaries of dead processes from `folder`, as far as permissions allow."""
     try:

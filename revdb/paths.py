@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 DEFAULT_DATABASE = "revdb.duckdb"
+KERNEL_FOLDER = "revdb-kernels"  # in the cache
 
 
 def database_path(path: str | os.PathLike[str] | None = None) -> Path:

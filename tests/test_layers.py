@@ -119,7 +119,7 @@ def test_going_deeper_reuses_what_is_there_and_the_mirror_is_only_as_deep_as_nee
         database.synth("imark", minimize="gc")
         assert layer_path(Path("cache"), Layer(GATES, 0, 2)).stat().st_ino == before.st_ino
         assert max(layer["cost"] for layer in database.info()["layers"]) <= 5
-    assert "Building the missing 4-line gc layers" in notices.texts[0]
+    assert any("Building the missing 4-line gc layers" in text for text in notices.texts)
 
 
 def test_the_mirror_answers_gate_counts(engine):
@@ -198,4 +198,4 @@ def test_layers_that_cannot_be_written_are_held_in_memory():
         assert database.enumerate("imark")[0].circuits == 8
         with pytest.raises(revdb.RevdbError, match="cannot write to the cache folder"):
             database.build(6)
-    assert "in memory" in notices.texts[0]
+    assert any("in memory" in text for text in notices.texts)

@@ -2,7 +2,9 @@
 
 import random
 from collections import Counter
+from itertools import product
 
+import numpy as np
 import pytest
 from support import brute_force, dijkstra, expected, named, new_engine, rows, weighted_steps
 
@@ -29,8 +31,9 @@ def listed(engine, function, gates, max_qc=None):
     return tally, sorted(circuits)
 
 
-@pytest.mark.parametrize(("lines", "gates"), [(4, 0), (4, 1), (4, 2), (4, 3), (3, 4), (3, 5)])
-@pytest.mark.parametrize("depth", [2, 3, None])
+@pytest.mark.parametrize(
+    ("lines", "gates", "depth"), [*product([4], range(4), [1, 2, None]), *product([3], range(6), [None])]
+)
 def test_against_brute_force(lines, gates, depth):
     everything, engine = brute_force(lines, gates), new_engine(depth=depth)
     vectors = [tuple(range(1 << lines)), Function.sample(1, lines=lines)[0].vector]
@@ -38,6 +41,19 @@ def test_against_brute_force(lines, gates, depth):
         tally, circuits = listed(engine, Function(vector), gates)
         assert circuits == sorted(everything.get(vector, []))
         assert tally.counts == Counter(Circuit(lines, circuit).qc for circuit in circuits)
+
+
+@pytest.mark.parametrize("gates", [11, pytest.param(16, marks=pytest.mark.slow)])
+def test_long_three_line_populations_against_a_plain_count(db, gates):
+    steps = [Function(vector) for _, vector, _ in weighted_steps(3, "gc")]
+    vectors = list(dijkstra(3, "gc"))
+    index = {vector: number for number, vector in enumerate(vectors)}
+    onward = np.array([[index[tuple(step.vector[y] for y in vector)] for vector in vectors] for step in steps])
+    ending = np.array([neighbours == 0 for neighbours in onward], np.int64)  # [last gate, function]
+    for _ in range(gates - 1):
+        ending = np.take_along_axis(ending.sum(axis=0) - ending, onward, axis=1)
+    (found,) = db.enumerate("71430265", gates=gates, count_only=True)
+    assert found.circuits == ending[:, index[7, 1, 4, 3, 0, 2, 6, 5]].sum()
 
 
 def test_splitting_graphs_and_shards_changes_nothing(monkeypatch):
@@ -191,10 +207,14 @@ def cheapest_circuits_by_plain_python():
     return sum(all(map(int.__ne__, circuit, circuit[1:])) for circuit in every), len(every)
 
 
+@pytest.mark.slow
+def test_the_count_of_cheapest_circuits_depends_on_the_rule_against_equal_neighbours():
+    assert cheapest_circuits_by_plain_python() == (641_293, 663_961)
+
+
 def test_the_census(db):
     db.enumerate("71430265")
     db.synth("71430265", minimize="qc_plain")
-    assert cheapest_circuits_by_plain_python() == (641_293, 663_961)
     assert db.census() == revdb.Census(
         functions=40_320,
         gc_optimal_circuits=1_104_745,

@@ -12,6 +12,7 @@ from revdb.model.function import class_members, line_permutation
 from revdb.model.library import OBJECTIVES, Layer, nct_library
 from revdb.model.symmetry import computes
 from revdb.search.arrays import class_keys
+from revdb.search.fallback import fallback_gates
 from revdb.search.mirror import reach
 from revdb.search.synthesis import cheapest, prefixes_to_scan
 from revdb.search.walk import walk
@@ -149,6 +150,18 @@ def test_a_limit_gives_a_right_circuit_and_an_honest_bound_and_the_next_run_goes
     assert rows(db, "select proven, complete from minima join runs on run_id = id") == [(False, False)]
     assert cli("synth", "hwb4", "--json").json["lower_bound"] == 19
     assert rows(db, "select cost, proven from minima") == [(19, True)]
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_fallback_is_right_and_better_with_a_mirror(objective):
+    library, engine, costs = nct_library(4, objective), new_engine(), []
+    for depth in (None, {"gc": 5, "qc": 10, "qc_plain": 12}[objective]):
+        if depth:
+            engine.mirror(library, depth)
+        circuit = Circuit(4, fallback_gates(engine, library, named("SAES")))
+        assert circuit.function == named("SAES")
+        costs.append(getattr(circuit, objective))
+    assert costs[1] < costs[0]
 
 
 def test_a_repeated_question_is_answered_from_the_database(db):

@@ -12,9 +12,14 @@ from revdb.search.packed import measured
 from revdb.store import census as store
 from revdb.store.circuits import PACKED_MEASURES
 
+_ROWS_BYTES = 300_000_000  # for sorting and joining the circuits
+
 
 def census(workspace: Workspace) -> Census:
     """Compute the census and store what is missing of it, in one transaction."""
+    work = workspace.engine.work
+    if work.room < _ROWS_BYTES:
+        raise work.too_large("the census", _ROWS_BYTES)
     workspace.file.prepare()
     started, parts = time.time(), []
     for objective in ("gc", "qc"):
@@ -26,7 +31,7 @@ def census(workspace: Workspace) -> Census:
             parts.append(
                 columns | {name: measures[name] for name in PACKED_MEASURES} | {"head": packed[0], "tail": packed[1]}
             )
-    with workspace.file.write(workspace.sql_memory) as connection:
+    with workspace.file.write(f"{work.room}B") as connection:
         figures = store.save(
             connection, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}, started
         )

@@ -17,7 +17,7 @@ from revdb.model.library import nct_library
 from revdb.model.tally import Tally
 from revdb.paths import cache_path
 from revdb.search.engine import Engine
-from revdb.search.population import Counted, PopulationSearch, Shard, shards
+from revdb.search.population import Counted, PopulationSearch, Shard, check_memory, shards
 from revdb.search.synthesis import Cheapest
 from revdb.search.work import Work
 from revdb.version import __version__
@@ -84,7 +84,7 @@ class ClusterSearcher:
     def __init__(self, client: Any, engine: Engine) -> None:
         self._client, self._engine = client, engine
         self._workers = self._await_workers()
-        for address, version in client.run(eval, _VERSION_PROBE, {}).items():
+        for address, version in client.run(eval, _VERSION_PROBE, {}, on_error="ignore").items():
             if version != __version__:
                 found = f"revdb {version}" if version else "no revdb"
                 raise RevdbError(
@@ -137,6 +137,10 @@ class ClusterSearcher:
     def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]:
         """Each question with its answer."""
         return ((asked[0], found) for asked, found in self.run(answer, ((q,) for q in questions), patient=True))
+
+    def check_memory(self, lines: int, gates: int) -> None:
+        """Refuse a population that a worker's memory limit rules out."""
+        list(self.run(check_memory, [(lines, gates)]))
 
     def population(self, function: Function, gates: int) -> Enumerator:
         """The search for one population, spread by shards of its scan."""

@@ -96,8 +96,13 @@ class Enumeration:
                 raise shortest.stopped
             self._least = shortest.cost
         found: list[Population] = []
-        for gates in request.lengths(target.name, self._least):
-            found += self._from_database(gates, record_repeats) or self.search(gates)
+        lengths = request.lengths(target.name, self._least)
+        for gates in lengths:
+            known = self._from_database(gates, record_repeats)
+            if not known and gates < lengths[-1]:
+                with suppress(TimeLimitError):  # the search will report it
+                    self._searcher.check_memory(target.function.lines, lengths[-1])
+            found += known or self.search(gates)
             if not found[-1].complete:
                 break
         return found

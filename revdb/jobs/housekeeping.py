@@ -8,6 +8,7 @@ from typing import Any
 from revdb.errors import RevdbError
 from revdb.jobs.resolve import Resolver
 from revdb.jobs.workspace import Workspace
+from revdb.paths import KERNEL_FOLDER
 from revdb.store import functions, removal
 from revdb.store.describe import row_counts
 from revdb.store.layer_paths import cached_layers, layer_folder, layer_path
@@ -59,7 +60,7 @@ def remove(workspace: Workspace, function: str | None, run: int | None, dry_run:
 
 def clear_cache(workspace: Workspace, dry_run: bool) -> dict[Path, int]:
     """Remove the layers and compiled kernels, and nothing else in their folder. Returns each folder's bytes."""
-    folders = [folder for folder in (layer_folder(workspace.cache), workspace.cache / "kernels") if folder.is_dir()]
+    folders = [folder for folder in (layer_folder(workspace.cache), workspace.cache / KERNEL_FOLDER) if folder.is_dir()]
     sizes = dict.fromkeys(folders, 0)
     for folder in folders:
         for path in folder.rglob("*"):

@@ -9,7 +9,7 @@ from revdb.kernels.jit import U64
 from revdb.model.function import Function
 from revdb.model.library import Objective, nct_library
 from revdb.search.engine import Engine
-from revdb.search.population import Counted, PopulationSearch
+from revdb.search.population import Counted, PopulationSearch, check_memory
 from revdb.search.synthesis import Cheapest, cheapest
 
 
@@ -31,9 +31,11 @@ class Enumerator(Protocol):
 
 
 class Searcher(Protocol):
-    """Answers questions in any order, and starts enumerations."""
+    """Answers questions in any order, and starts enumerations or refuses them beforehand."""
 
     def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]: ...
+
+    def check_memory(self, lines: int, gates: int) -> None: ...
 
     def population(self, function: Function, gates: int) -> Enumerator: ...
 
@@ -56,6 +58,10 @@ class LocalSearcher:
     def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]:
         """Each question with its answer."""
         return ((question, answer(self._engine, question)) for question in questions)
+
+    def check_memory(self, lines: int, gates: int) -> None:
+        """Refuse a population that the memory limit rules out."""
+        check_memory(self._engine, lines, gates)
 
     def population(self, function: Function, gates: int) -> Enumerator:
         """The search for one population."""

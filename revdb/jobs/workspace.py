@@ -35,9 +35,12 @@ class Workspace:
     @cached_property
     def engine(self) -> "Engine":
         """The search engine. Its mirrors stay loaded until `close`."""
+        from revdb.kernels.jit import never_compiled
         from revdb.search.engine import Engine
         from revdb.search.work import Work
 
+        if never_compiled():
+            self.reporter.notice("Compiling the kernels for this processor; later runs start faster")
         return Engine(self.cache, Work(self.threads, self.max_memory, self.reporter))
 
     @property

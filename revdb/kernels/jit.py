@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from revdb.paths import cache_path, is_writable, platform_cache
+from revdb.paths import KERNEL_FOLDER, cache_path, is_writable, platform_cache
 
 U64 = NDArray[np.uint64]
 U8 = NDArray[np.uint8]
@@ -33,13 +33,19 @@ def _cache_folder() -> Path | None:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     version = hashlib.sha256(sources).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), cache_path(), platform_cache()):
-        if base and is_writable(folder := Path(base) / "kernels" / version):
+        if base and is_writable(folder := Path(base) / KERNEL_FOLDER / version):
             for leftover in folder.glob("*/*.tmp.*"):  # from a process killed while numba was saving
                 with suppress(OSError):
                     if time.time() - leftover.stat().st_mtime > _ABANDONED_SECONDS:
                         leftover.unlink()
             return folder
     return None
+
+
+def never_compiled() -> bool:
+    """Whether no kernel has been compiled and kept yet."""
+    folder = _cache_folder()
+    return folder is None or not any(folder.glob("*/*.nbi"))
 
 
 def kernel(function: F) -> F:

@@ -28,6 +28,7 @@ class Engine:
 
     def __init__(self, cache: Path, work: Work, depth: int | None = None) -> None:
         self.files, self.work, self.pinned_depth = LayerFiles(cache), work, depth
+        self.files.sweep()
         self.questions = 1  # how many like the present one are expected, which makes deeper mirrors pay
         self.scanned: dict[Library, float] = {}  # seconds of scanning since the library's mirror was loaded
         self._mirrors: dict[Library, Mirror] = {}
@@ -78,13 +79,13 @@ class Engine:
         if not writable:
             yield
             return
-        lock, waited = self.files.lock(layer), False
+        lock, waited = self.files.lock(), False
         while not (lock.is_locked or self.files.has(layer)):
             try:
                 lock.acquire(timeout=0.5)
             except Timeout:
                 if not waited:
-                    self.work.reporter.notice("Waiting for another process that is building these layers")
+                    self.work.reporter.notice("Waiting for another process that is building layers")
                 waited = True
                 self.work.check_time()
         try:

@@ -4,6 +4,7 @@ A node at position i is a function that i gates can reach and whose remainder fu
 """
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,14 @@ class _TooLarge(Exception):
     pass
 
 
+@cache
+def _excess_costs() -> U8:
+    """`step_costs` as (cost - gates) / 2. A circuit's qc has the parity of its gc, so this halves histograms."""
+    costs = step_costs().copy()
+    costs[:START, :, 0] = (costs[:START, :, 0] - 1 - costs[:START, :, 1]) // 2
+    return costs
+
+
 class Graph:
     """The circuits through one batch of midpoints."""
 
@@ -51,13 +60,13 @@ class Graph:
             level, following = levels[index], levels[index + 1]
             first = np.zeros(max(level.child.max(initial=0), following.source.max(initial=0)) + 2, np.int32)
             np.cumsum(np.bincount(following.source, minlength=len(first) - 1), out=first[1:])
-            after = paths.tally_step(level.gate, level.child, first, following.gate, after, step_costs())
+            after = paths.tally_step(level.gate, level.child, first, following.gate, after, _excess_costs())
             least.append(after[0])
             onward.append(np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1]))
         self._gate = np.concatenate([level.gate for level in levels])
         self._least, self._onward = np.concatenate(least[::-1]), np.concatenate(onward[::-1])
         counts = after[2][: after[1][1]].tolist()
-        self.tally = Tally({int(after[0][0]) + k: count for k, count in enumerate(counts) if count})
+        self.tally = Tally({self._gates + 2 * excess: n for excess, n in enumerate(counts, int(after[0][0])) if n})
         if self.tally.counts:
             head, tail = next(self.circuits(min(self.tally.counts), 1))[:, 0].tolist()
             self.tally.best = unpack_codes(head, tail, self._gates)
@@ -65,12 +74,12 @@ class Graph:
     def circuits(self, max_cost: int | None, batch: int) -> Iterator[U64]:
         """The packed circuits that cost at most `max_cost`, in arrays of shape (2, at most `batch`)."""
         left = self.tally.total(max_cost)
-        limit = min(paths.NEVER - 1, paths.NEVER if max_cost is None else max_cost)
+        limit = min(paths.NEVER - 1, paths.NEVER if max_cost is None else (max_cost - self._gates) // 2)
         stack = np.zeros((self._gates + 3, 3), np.int32)
         stack[0, 2] = self._onward[0, 0]
         while left:
             packed = np.empty((2, min(left, batch)), np.uint64)
-            listed = paths.list_paths(self._gate, self._onward, self._least, step_costs(), limit, stack, packed)
+            listed = paths.list_paths(self._gate, self._onward, self._least, _excess_costs(), limit, stack, packed)
             if listed != packed.shape[1]:
                 raise AssertionError("listing and counting disagree")
             left -= listed
@@ -81,6 +90,8 @@ def _descend(mirror: Mirror, nodes: U64, steps: int, splittable: bool) -> list[_
     """Take gates off the end of `nodes` for as long as the steps that remain can reach the identity."""
     tables, codes, levels = arrays_of(mirror.library).move_tables, gate_codes(mirror.library), []
     for left in reversed(range(steps)):
+        if splittable and len(nodes) * len(tables) > 8 * _MAX_EDGES:
+            raise _TooLarge
         hits = mirror.scan(nodes, tables, left)
         if splittable and len(hits.key) > _MAX_EDGES:
             raise _TooLarge

@@ -5,8 +5,9 @@ finds the midpoints, and the circuits through them then need only direct lookups
 shards that share no circuit, so they can run on any thread or machine.
 """
 
+import threading
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,24 @@ def shards(library: Library, before: int) -> list[Shard]:
     ]
 
 
+def _demand(library: Library, gates: int, depth: int, before: int | None, tails: int) -> Demand | None:
+    """The layers of prefixes to scan with a mirror of `depth`; None if it is too shallow."""
+    if library.lines == 3:  # the whole group is small: one graph from the identity holds every circuit
+        return {Layer(library, 0, 0): 2 * tails} if depth >= min(gates, library.deepest) else None
+    before = max(gates - depth, 0) if before is None else before
+    if before > depth + 1 or gates - before > depth:
+        return None
+    return {Layer(library, 0, level): 2 * tails for level in range(before + 1)}
+
+
+def check_memory(engine: Engine, lines: int, gates: int) -> None:
+    """Refuse a population that no mirror within the memory limit can find."""
+    library = nct_library(lines, "gc")
+    choose_depth(
+        engine, library, lambda depth: _demand(library, gates, depth, None, 1), f"a population of {gates} gates"
+    )
+
+
 class PopulationSearch:
     """The search for one function's circuits of `gates` gates. Making one builds and loads what it needs.
 
@@ -80,10 +99,7 @@ class PopulationSearch:
         self._tables = paired_tables(self._tails)
 
         def demand_at(depth: int) -> Demand | None:
-            prefix = max(gates - depth, 0) if before is None else before
-            if prefix > depth + 1 or gates - prefix > depth:
-                return None
-            return {Layer(library, 0, level): 2 * len(self._tails) for level in range(prefix + 1)}
+            return _demand(library, gates, depth, before, len(self._tails))
 
         depth = choose_depth(engine, library, demand_at, f"a population of {gates} gates")
         demand = demand_at(depth) or {}
@@ -118,12 +134,13 @@ class PopulationSearch:
     def _batches(self, chosen: list[Shard]) -> Iterator[tuple[U64, float]]:
         """The midpoints of `chosen` in batches, each with the number of scanned classes it stands for."""
         work, waiting, classes = self.engine.work, np.empty(0, np.uint64), 0.0
+        size = 8  # small at first, so that even a short time limit has something to keep
         for done, midpoints in work.map(lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)):
             waiting, classes = np.concatenate([waiting, midpoints]), classes + done
-            while len(waiting) >= _MIDPOINTS_PER_GRAPH:
-                share = classes * _MIDPOINTS_PER_GRAPH / len(waiting)
-                yield waiting[:_MIDPOINTS_PER_GRAPH], share
-                waiting, classes = waiting[_MIDPOINTS_PER_GRAPH:], classes - share
+            while len(waiting) >= size:
+                share = classes * size / len(waiting)
+                yield waiting[:size], share
+                waiting, classes, size = waiting[size:], classes - share, min(4 * size, _MIDPOINTS_PER_GRAPH)
             if classes >= 8 * _SHARD_CLASSES:  # midpoints are scarce: show progress and keep what there is
                 yield waiting, classes
                 waiting, classes = waiting[:0], 0
@@ -138,12 +155,16 @@ class PopulationSearch:
 
         def count_batch(batch: tuple[U64, float]) -> tuple[Counted, float]:
             tally = Tally()
-            for graph in self._graphs(batch[0]):
+            for graph in takewhile(lambda _: not abandoned.is_set(), self._graphs(batch[0])):
                 tally.add(graph.tally)
             return Counted(batch[0].copy(), tally), batch[1] / sum(self.library.sizes[0][: self.before + 1])
 
         batches = self._batches(shards(self.library, self.before) if chosen is None else chosen)
-        return self.engine.work.map(count_batch, batches, ahead=1)
+        abandoned = threading.Event()
+        try:
+            yield from self.engine.work.map(count_batch, batches, ahead=1)
+        finally:
+            abandoned.set()
 
     def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
         """The packed circuits up to `max_qc` through midpoints that `count` found."""

@@ -22,6 +22,7 @@ from revdb.model.symmetry import computes, with_outputs_on
 from revdb.model.tidy import tidied, transformation_circuit
 from revdb.search.arrays import arrays_of, wide_key
 from revdb.search.engine import Engine
+from revdb.search.fallback import fallback_gates
 from revdb.search.mirror import Mirror, reach
 from revdb.search.plan import PROBE, Demand, choose_depth
 from revdb.search.walk import walk
@@ -99,7 +100,7 @@ class _Search:
             return [part for part in parts if at != depth or part not in done]
 
         while self.bound < self.cost:
-            what = f"ruling out {self.library.objective} {self.bound}"
+            what = f"searching up to {self.library.objective} {self.bound}" if self.bound else "a search"
             chosen = choose_depth(self.engine, self.library, lambda at: self._demand(todo(at)), what)
             parts = todo(chosen)
             if chosen != depth:
@@ -221,6 +222,8 @@ def cheapest(
         goal, symmetry = divmod(int(origins[meeting.target]), len(library.symmetries))
         back = [library.symmetries[symmetry].index(line) for line in range(lines)]
         cost, circuit = circuit_of([relabel(gate, back) for gate in gates], goal)
+    if stopped:
+        cost, circuit = min((cost, circuit), circuit_of(fallback_gates(engine, library, function)), key=lambda c: c[0])
     if not computes(circuit, function) or cost < search.bound or (cost > search.bound and not stopped):
         raise AssertionError(f"{circuit} fails its check as an answer for {function} at cost {search.bound}")
     return Cheapest(circuit, cost, search.bound, stopped if cost > search.bound else None)

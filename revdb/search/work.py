@@ -28,8 +28,8 @@ class Work:
     ) -> None:
         free = free_memory()
         self.max_memory = int(min(_DEFAULT_SHARE * free if max_memory is None else max_memory, _GREATEST_SHARE * free))
-        # Unless told otherwise, threads take at most a quarter of the memory.
-        self.threads = threads or max(1, min(core_count(), self.max_memory // 4 // _THREAD_BYTES))
+        # Unless told otherwise, threads take at most a third of the memory that there is to share out.
+        self.threads = threads or max(1, min(core_count(), (self.max_memory - _FIXED_BYTES) // 3 // _THREAD_BYTES))
         self.room = self.max_memory - _FIXED_BYTES - self.threads * _THREAD_BYTES
         self.reporter = reporter or Reporter()
         self._deadline: float | None = None

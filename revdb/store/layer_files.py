@@ -18,7 +18,7 @@ import numpy as np
 from filelock import FileLock
 from numpy.typing import NDArray
 
-from revdb.atomic import replacing, sweep
+from revdb.atomic import replacing, temporaries
 from revdb.errors import RevdbError
 from revdb.model.library import Layer
 from revdb.paths import is_writable
@@ -88,9 +88,16 @@ class LayerFiles:
         """Whether new layers can be kept in the cache."""
         return is_writable(layer_folder(self.cache))
 
-    def lock(self, layer: Layer) -> FileLock:
-        """The lock that a process holds while it builds the layer."""
-        return FileLock(layer_folder(self.cache) / f"{layer.library.name}.lock")
+    def lock(self) -> FileLock:
+        """The lock that a process holds while it builds a layer."""
+        return FileLock(layer_folder(self.cache) / "building.lock")
+
+    def sweep(self) -> None:
+        """Remove what killed builders left. If the lock is free, no temporary file has a living owner."""
+        if temporaries(layer_folder(self.cache)):
+            with suppress(OSError), self.lock().acquire(timeout=0):  # a Timeout is an OSError
+                for leftover in temporaries(layer_folder(self.cache)):
+                    leftover.unlink()
 
     @contextmanager
     def _reading(self, layer: Layer) -> Iterator[None]:
@@ -173,7 +180,6 @@ class LayerFiles:
             self._adopt(layer, self._memory, alias)
             return
         path, needed = self._path(layer), BYTES_PER_CLASS * (layer.size or 0)
-        sweep(path.parent)
         if needed > (free := free_disk(path)):
             raise RevdbError(
                 f"the {layer} needs {format_size(needed)} in {self.cache}, which has {format_size(free)} free; "

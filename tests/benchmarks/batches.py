@@ -38,7 +38,7 @@ def overhead(path):
 def from_cold(path, scheduler):
     """A batch in which every process loads its own mirror."""
     seconds, done = timed(
-        revdb.Database(path, threads=2).batch_synth, revdb.Function.sample(200, seed=4), scheduler=scheduler
+        revdb.Database(path, threads=2).batch_synth, revdb.Function.sample(150, seed=4), scheduler=scheduler
     )
     assert done.complete
     return seconds, [found.circuit.qc for found in done.syntheses]

@@ -11,7 +11,7 @@ from revdb.errors import TimeLimitError
 from revdb.kernels import table as hashing
 from revdb.kernels.jit import I32, U64
 from revdb.kernels.keys import canonical, compose
-from revdb.kernels.rewrite import MAX_STEPS, sweep
+from revdb.kernels.rewrite import MAX_STEPS, Known, sweep
 from revdb.model.cancel import cancelled
 from revdb.model.costs import measure
 from revdb.model.gate import Gate
@@ -60,8 +60,8 @@ class Rewriter:
     """Rewrites circuits of four lines or more. What it learns about a class serves every later circuit."""
 
     def __init__(self, engine: Engine, objective: Objective, strategy: Strategy | None = None) -> None:
-        self._engine, self._strategy = engine, strategy or Strategy()
-        self._library: Library = nct_library(4, objective)
+        self.engine, self.strategy = engine, strategy or Strategy()
+        self.library: Library = nct_library(4, objective)
         self._further, self._further_count = np.zeros(_FURTHER_SLOTS, np.uint64), 0
         self._searched: dict[int, int] = {}  # by class, the cost that a scan tried to get under
         self._depth = -1
@@ -69,9 +69,8 @@ class Rewriter:
 
     def prepare(self) -> None:
         """Load the mirror: as deep as the memory allows, and as half of any time limit does."""
-        engine, library, work = self._engine, self._library, self._engine.work
-        wanted = _DEPTHS[library.objective] if engine.pinned_depth is None else engine.pinned_depth
-        depth = max([0, *(d for d in range(wanted + 1) if mirror_bytes(library, d) <= work.room)])
+        engine, library, work = self.engine, self.library, self.engine.work
+        depth = max([0, *(d for d in range(_DEPTHS[library.objective] + 1) if mirror_bytes(library, d) <= work.room)])
         if self._depth >= 0 and self._hurried:
             return
         self._hurried = True
@@ -85,7 +84,7 @@ class Rewriter:
 
     def rewrite(self, gates: Sequence[Gate], lines: int) -> tuple[list[Gate], bool]:
         """A circuit that is no worse, and whether the time limit let the work finish."""
-        job = _Job(self, cancel(gates, lines, self._library.objective), lines)
+        job = _Job(self, cancel(gates, lines, self.library.objective), lines)
         finished = False
         if self._depth >= 0:
             with suppress(TimeLimitError):
@@ -93,29 +92,34 @@ class Rewriter:
                 finished = not self._hurried
         return job.best(), finished
 
+    def known(self) -> Known:
+        """What a sweep looks costs up in."""
+        table = self.engine.mirror(self.library, self._depth).table
+        return table, self._further, arrays_of(self.library).symmetry_tables, self.library.t4_cost
+
     def learn(self, misses: dict[int, int], budget: int) -> None:
         """Scan for the classes of some windows that the mirror lacks, and add what is found to the table."""
-        library, mirror = self._library, self._engine.mirror(self._library, self._depth)
-        effort = self._strategy.effort if library.t4_cost else self._strategy.effort // 2
+        library, mirror = self.library, self.engine.mirror(self.library, self._depth)
+        effort = self.strategy.effort if library.t4_cost else self.strategy.effort // 2
         fresh = [(cost, key) for key, cost in misses.items() if self._searched.get(key, 0) < cost]
         for cost, key in sorted(fresh)[:budget]:
             self._searched[key] = cost
-            found = cheaper_relabelling(self._engine, mirror, np.uint64(key), cost, effort)
+            found = cheaper_relabelling(self.engine, mirror, np.uint64(key), cost, effort)
             if found and self._further_count < _FURTHER_SLOTS // 2:
                 self._remember(found)
 
     def _remember(self, gates: list[Gate]) -> None:
         """Enter every stretch of a circuit, so that a walk from any member of its class finds each step."""
-        units = list(split_units(gates, self._library.objective == "qc"))
+        units = list(split_units(gates, self.library.objective == "qc"))
         keys = gate_keys(units)
-        costs = np.array([cost_of(unit, 4, self._library.objective)[0] for unit in units], np.uint64)
+        costs = np.array([cost_of(unit, 4, self.library.objective)[0] for unit in units], np.uint64)
         stretches, totals = keys, costs
-        for length in range(2, len(units) + 1):
-            stretches, totals = compose(stretches[:-1], keys[length - 1 :]), totals[:-1] + costs[length - 1 :]
+        for length in range(1, len(units) + 1):
             slots = np.empty(len(stretches), np.uint64)
-            hashing.to_slots(canonical(stretches, arrays_of(self._library).symmetry_tables)[0], 0, slots)
+            hashing.to_slots(canonical(stretches, arrays_of(self.library).symmetry_tables)[0], 0, slots)
             hashing.insert(self._further, slots | totals)
             self._further_count += len(slots)
+            stretches, totals = compose(stretches[:-1], keys[length:]), totals[:-1] + costs[length:]
 
 
 class _Job:
@@ -123,8 +127,8 @@ class _Job:
 
     def __init__(self, rewriter: Rewriter, gates: list[Gate], lines: int) -> None:
         self._rewriter, self._lines, self._start = rewriter, lines, gates
-        self._objective, self._strategy = rewriter._library.objective, rewriter._strategy
-        self._codec = UnitCodec(rewriter._library)
+        self._objective, self._strategy = rewriter.library.objective, rewriter.strategy
+        self._codec = UnitCodec(rewriter.library)
         self._units = self._codec.encode(gates)
         self._seeds = count(1)
         self._misses: dict[int, int] = {}
@@ -134,7 +138,7 @@ class _Job:
         return min(self._start, gates, key=lambda choice: cost_of(choice, self._lines, self._objective))
 
     def run(self) -> None:
-        strategy, work = self._strategy, self._rewriter._engine.work
+        strategy, work = self._strategy, self._rewriter.engine.work
         with work.reporter.task(f"Rewriting {len(self._start):,} gates", strategy.rounds + 1) as advance:
             self._settle()
             advance(1)
@@ -165,9 +169,7 @@ class _Job:
 
     def _sweep(self, shake: int = 0, shrink: bool = False, tries: int = 0, note_misses: bool = False) -> int:
         rewriter, seed = self._rewriter, next(self._seeds)
-        library, (operands, shapes) = rewriter._library, self._codec.arrays()
-        table = rewriter._engine.mirror(library, rewriter._depth).table
-        known = (table, rewriter._further, arrays_of(library).symmetry_tables, library.t4_cost)
+        known, (operands, shapes) = rewriter.known(), self._codec.arrays()
         options = np.array([tries or self._strategy.tries, self._strategy.reach, shake, shrink], np.int64)
 
         def sweep_chunk(chunk: I32) -> tuple[I32, int, U64]:
@@ -184,7 +186,7 @@ class _Job:
 
         # The cuts between chunks move from sweep to sweep.
         cuts = range(_CHUNK // 2 + seed * 787 % _CHUNK, len(self._units) - _CHUNK // 4, _CHUNK)
-        results = list(rewriter._engine.work.map(sweep_chunk, np.split(self._units, cuts)))
+        results = list(rewriter.engine.work.map(sweep_chunk, np.split(self._units, cuts)))
         self._units = np.concatenate([units for units, _, _ in results])
         for *_, misses in results:
             for key, cost in zip(*misses.tolist(), strict=True):
