@@ -18,16 +18,7 @@ from revdb.model.circuit import Circuit, Wire
 from revdb.model.function import Function
 from revdb.model.gate import Gate
 from revdb.progress import Reporter
-from revdb.results import (
-    BatchResult,
-    Census,
-    Loaded,
-    LoadResult,
-    Optimization,
-    OptimizeResult,
-    Population,
-    Synthesis,
-)
+from revdb.results import BatchResult, Census, Loaded, LoadResult, Optimization, OptimizeResult, Population, Synthesis
 
 __all__ = [
     "BatchResult",

@@ -184,12 +184,7 @@ class Database:
 
         with self._workspace.searching(time_limit):
             return reproduce(
-                self._workspace,
-                [names] if isinstance(names, str) else names,
-                max_gates,
-                store,
-                least_cost,
-                time_limit,
+                self._workspace, [names] if isinstance(names, str) else names, max_gates, store, least_cost, time_limit
             )
 
     def census(self, *, lines: int = 3) -> Census:

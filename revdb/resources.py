@@ -10,11 +10,7 @@ from pathlib import Path
 
 from revdb.errors import RevdbError
 
-_UNITS = {
-    "": 1,
-    **{u: 1000**n for n, u in enumerate("kmgt", 1)},
-    **{u + "i": 1024**n for n, u in enumerate("kmgt", 1)},
-}
+_UNITS = {"": 1, **{u: 1000**n for n, u in enumerate("kmgt", 1)}, **{u + "i": 1024**n for n, u in enumerate("kmgt", 1)}}
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 

@@ -37,7 +37,7 @@ def test_formats(cli, flags, printed):
 
 
 def test_sql_from_an_argument_a_file_or_standard_input(cli):
-    sql = "-- a comment\nselect count(*) from circuits where function = $f and gc = $gates and qc > $least;"
+    sql = "-- a comment, x = 1\nselect count(*) from circuits where function = $f and gc = $gates and qc > $least;"
     Path("q.sql").write_text(sql, "utf-16")
     for source in ([sql], ["-f", "q.sql"], ["-"]):
         result = cli(

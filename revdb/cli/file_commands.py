@@ -113,12 +113,10 @@ def _optimization_json(done: Optimization) -> dict[str, object]:
 def optimize(
     ctx: typer.Context,
     path: Annotated[
-        Path,
-        typer.Argument(metavar="FILE|FOLDER", help="A .real or .tfc file, or a folder of them.", readable=False),
+        Path, typer.Argument(metavar="FILE|FOLDER", help="A .real or .tfc file, or a folder of them.", readable=False)
     ],
     output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", help="The file or folder to write. Without it, only store."),
+        Path | None, typer.Option("-o", "--output", help="The file or folder to write. Without it, only store.")
     ] = None,
     minimize: o.Minimize = "qc",
     merge_large: Annotated[

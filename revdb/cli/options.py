@@ -1,5 +1,6 @@
 """The arguments and options that several commands share, defined once."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
@@ -57,10 +58,7 @@ Threads = Annotated[int | None, typer.Option("--threads", min=1, help="Default: 
 MaxMemory = Annotated[
     str | None,
     typer.Option(
-        "--max-memory",
-        metavar="SIZE",
-        callback=_check_size,
-        help="Such as 8GB. Default: 80% of what is free.",
+        "--max-memory", metavar="SIZE", callback=_check_size, help="Such as 8GB. Default: 80% of what is free."
     ),
 ]
 TimeLimit = Annotated[
@@ -68,8 +66,7 @@ TimeLimit = Annotated[
     typer.Option("--time-limit", min=0, metavar="SECONDS", help="Stop then, keep what was found, and exit 3."),
 ]
 Parameters = Annotated[
-    list[str] | None,
-    typer.Option("-p", "--param", metavar="NAME VALUE", help="The value of $NAME in the SQL."),
+    list[str] | None, typer.Option("-p", "--param", metavar="NAME VALUE", help="The value of $NAME in the SQL.")
 ]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")]
@@ -105,7 +102,7 @@ class WithParameters(TyperCommand):
             word = rest.pop(0)
             if word in ("-p", "--param") and len(rest) >= 2 and "=" not in rest[0]:
                 word = f"--param={rest.pop(0)}={rest.pop(0)}"
-            elif word.startswith("--") and "\n" in word and not word.split("\n")[0].partition("=")[1]:
+            elif re.match(r"--(?![\w-]+=).*\n", word):
                 word = " " + word  # SQL that opens with a comment, not an option
             joined.append(word)
         return super().parse_args(ctx, joined)
@@ -130,10 +127,7 @@ def open_database(
 ) -> Database:
     """The database that --db names, after or before the command."""
     return Database(
-        db or ctx.find_root().params.get("db"),
-        threads=threads,
-        max_memory=max_memory,
-        reporter=ConsoleReporter(),
+        db or ctx.find_root().params.get("db"), threads=threads, max_memory=max_memory, reporter=ConsoleReporter()
     )
 
 

@@ -74,12 +74,7 @@ class ConsoleReporter(Reporter):
             from rich.console import Console
 
             label = progress.TextColumn("{task.description}", markup=False)
-            columns = (
-                label,
-                progress.BarColumn(),
-                progress.TaskProgressColumn(),
-                progress.TimeRemainingColumn(),
-            )
+            columns = (label, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeRemainingColumn())
             self._bars = progress.Progress(
                 *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
             )

@@ -50,8 +50,7 @@ def synth(
     free_outputs: o.FreeOutputs = False,
     name: o.Name = None,
     output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", help="Also write a .real, .tfc, .qasm, .qasm3, .tex or .svg file."),
+        Path | None, typer.Option("-o", "--output", help="Also write a .real, .tfc, .qasm, .qasm3, .tex or .svg file.")
     ] = None,
     as_json: o.Json = False,
     time_limit: o.TimeLimit = None,
@@ -134,8 +133,7 @@ def batch(
         Path | None, typer.Argument(metavar="FILE", help="Functions, one a line or as CSV with names.")
     ] = None,
     random: Annotated[
-        int | None,
-        typer.Option("--random", min=1, max=10**7, help="Sample this many 4-bit functions instead."),
+        int | None, typer.Option("--random", min=1, max=10**7, help="Sample this many 4-bit functions instead.")
     ] = None,
     seed: Annotated[int, typer.Option("--seed", help="The seed of --random.")] = 0,
     listing: Annotated[
@@ -165,10 +163,7 @@ def batch(
     listing = listing or count_only or extra > 0 or keep == "best" or gates is not None or max_qc is not None
     o.at_most_one(enumerate=listing, free_outputs=free_outputs)
     o.at_most_one(enumerate=listing, minimize=minimize != "qc")
-    database, functions = (
-        o.open_database(ctx, db, threads, max_memory),
-        file or Function.sample(random or 0, seed),
-    )
+    database, functions = (o.open_database(ctx, db, threads, max_memory), file or Function.sample(random or 0, seed))
     if listing:
         done = database.batch_enumerate(
             functions,
@@ -182,11 +177,7 @@ def batch(
         )
     else:
         done = database.batch_synth(
-            functions,
-            minimize=minimize,
-            free_outputs=free_outputs,
-            time_limit=time_limit,
-            scheduler=scheduler,
+            functions, minimize=minimize, free_outputs=free_outputs, time_limit=time_limit, scheduler=scheduler
         )
     objects = [*map(results.synthesis_json, done.syntheses), *map(results.population_json, done.populations)]
     if as_json:

@@ -61,9 +61,7 @@ def _print_rows(relation: "Relation", style: str, with_headers: bool, guard: boo
         found = as_text(relation.limit(max_rows + 1) if max_rows else relation).fetchall()
         shown = found[: max_rows or None]
         print_table(
-            relation.columns,
-            (["NULL" if c is None else c for c in row] for row in shown),
-            with_headers=with_headers,
+            relation.columns, (["NULL" if c is None else c for c in row] for row in shown), with_headers=with_headers
         )
         if len(found) > len(shown):
             say(f"Showing the first {max_rows:,} rows; there are more. Use --max-rows 0, --csv or -o for all.")
@@ -111,10 +109,7 @@ def query(
 
     if output:
         results.check_file_name(output)
-    workspace, values = (
-        o.open_workspace(ctx, db, threads, max_memory),
-        dict[str, object](o.named_values(parameters)),
-    )
+    workspace, values = (o.open_workspace(ctx, db, threads, max_memory), dict[str, object](o.named_values(parameters)))
     if saved is None:
         text = _read_sql(sql, file)
     else:

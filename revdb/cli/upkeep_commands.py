@@ -47,13 +47,7 @@ def info(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> None:
         layers = list(group)
         sizes = [sum(layer[name] for layer in layers) for name in ("classes", "bytes")]
         rows.append(
-            [
-                *kind[:2],
-                None if kind[1] == "gc" else kind[2],
-                layers[-1]["cost"],
-                sizes[0],
-                format_size(sizes[1]),
-            ]
+            [*kind[:2], None if kind[1] == "gc" else kind[2], layers[-1]["cost"], sizes[0], format_size(sizes[1])]
         )
     if rows:
         print()
@@ -98,8 +92,7 @@ def remove(
         str | None, typer.Argument(metavar="[NAME]", help="A function, with its circuits, runs and minima.")
     ] = None,
     run: Annotated[
-        int | None,
-        typer.Option("--run", metavar="ID", help="A run, with the circuits that no other run needs."),
+        int | None, typer.Option("--run", metavar="ID", help="A run, with the circuits that no other run needs.")
     ] = None,
     yes: o.Yes = False,
     dry_run: o.DryRun = False,

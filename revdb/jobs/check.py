@@ -64,12 +64,7 @@ def _is_sound(connection: Connection, row: dict[str, Any]) -> bool:
         circuit, row["function"], row["source"], row["origin"], None, row["claimed_qc"], row["optimized_from"]
     )
     stored = (tuple(row[name] for name in Measures._fields), row["key"], row["library"], row["digest"])
-    return stored == (
-        circuit.measures,
-        circuit.function and circuit.function.key,
-        circuit.library,
-        again.digest,
-    )
+    return stored == (circuit.measures, circuit.function and circuit.function.key, circuit.library, again.digest)
 
 
 def _is_best(key: int, gates: int, cost: int, text: str) -> bool:

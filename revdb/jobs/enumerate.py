@@ -205,12 +205,7 @@ class Enumeration:
         )
 
     def _list(
-        self,
-        search: Enumerator,
-        batches: Iterator[Counted],
-        gates: int,
-        tally: Tally,
-        writer: PopulationWriter,
+        self, search: Enumerator, batches: Iterator[Counted], gates: int, tally: Tally, writer: PopulationWriter
     ) -> None:
         cap = self._request.cap(tally)
         with self._workspace.reporter.task(

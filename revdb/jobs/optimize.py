@@ -121,12 +121,7 @@ class _Optimizer:
 
 
 def optimize(
-    workspace: Workspace,
-    path: Path,
-    output: Path | None,
-    objective: Objective,
-    merge_large: bool,
-    overwrite: bool,
+    workspace: Workspace, path: Path, output: Path | None, objective: Objective, merge_large: bool, overwrite: bool
 ) -> OptimizeResult:
     """Optimise a file, or every circuit file in a folder. A time limit is shared out by size."""
     pairs, result = _plan(path, output, overwrite), OptimizeResult(optimized=[], errors=[])

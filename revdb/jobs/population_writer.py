@@ -98,10 +98,7 @@ class PopulationWriter:
             costs, counts = np.unique(columns["qc"], return_counts=True)
             head, tail = packed[:, columns["qc"].argmin()].tolist()
             listed.add(
-                Tally(
-                    dict(zip(costs.tolist(), counts.tolist(), strict=True)),
-                    unpack_codes(head, tail, self._gates),
-                )
+                Tally(dict(zip(costs.tolist(), counts.tolist(), strict=True)), unpack_codes(head, tail, self._gates))
             )
         if expected and tally and listed.counts != tally.up_to(self._runs[0].max_qc):
             raise AssertionError("the circuits listed are not those counted")

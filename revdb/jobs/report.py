@@ -27,10 +27,7 @@ def _findings(workspace: Workspace, given: FunctionLike, output: Path) -> Findin
             saved_query(query).rows(connection, function=name)
             for query in ("paper_table", "cost_histogram", "pareto_front")
         )
-        minima, record = (
-            runs.best_minima(connection, function),
-            runs.published_record(connection, function, name),
-        )
+        minima, record = (runs.best_minima(connection, function), runs.published_record(connection, function, name))
         drawn = circuits.fetch(connection, [minimum["circuit_id"] for minimum in minima])
     best = [
         (

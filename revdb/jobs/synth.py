@@ -56,12 +56,8 @@ class Synthesizer:
         free_outputs: bool,
         time_limit: float | None,
     ) -> None:
-        self._workspace, self._searcher, self._objective, self._free_outputs = (
-            workspace,
-            searcher,
-            objective,
-            free_outputs,
-        )
+        self._workspace, self._searcher = workspace, searcher
+        self._objective, self._free_outputs = objective, free_outputs
         self._parameters = {"minimize": objective, "free_outputs": free_outputs, "time_limit": time_limit}
         self._unsaved: list[tuple[Target, _Known, float, float]] = []
         self.results: dict[str, Synthesis] = {}
@@ -83,14 +79,9 @@ class Synthesizer:
                 yield Question(function, self._objective, self._free_outputs, known.lower_bound if known else 0)
 
         saved = started = time.time()
-        reasons = set()
+        reasons, subject = set(), f"{len(open_classes):,} classes" if len(targets) > 1 else targets[0].name
         try:
-            with workspace.reporter.task(
-                f"Synthesising {len(open_classes):,} classes"
-                if len(targets) > 1
-                else f"Synthesising {targets[0].name}",
-                len(open_classes),
-            ) as advance:
+            with workspace.reporter.task(f"Synthesising {subject}", len(open_classes)) as advance:
                 for question, answer in self._searcher.answers(questions()):
                     members, known = open_classes[question.function]
                     best = _Known(question.function, *answer[:3]).merged(known)

@@ -49,12 +49,7 @@ def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32, columns
             bits_a, bits_b = bits_a ^ fires & at_a, bits_b ^ fires & at_b
             bits_c, bits_d = bits_c ^ fires & at_c, bits_d ^ fires & at_d
             depth = max(a & on_a, b & on_b, c & on_c, d & on_d) + 1
-            a, b, c, d = (
-                max(a, depth & on_a),
-                max(b, depth & on_b),
-                max(c, depth & on_c),
-                max(d, depth & on_d),
-            )
+            a, b, c, d = (max(a, depth & on_a), max(b, depth & on_b), max(c, depth & on_c), max(d, depth & on_d))
             depth = max(heavy_a & on_a, heavy_b & on_b, heavy_c & on_c, heavy_d & on_d) + (size >> 1)
             heavy_a, heavy_b = max(heavy_a, depth & on_a), max(heavy_b, depth & on_b)
             heavy_c, heavy_d = max(heavy_c, depth & on_c), max(heavy_d, depth & on_d)

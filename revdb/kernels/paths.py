@@ -39,10 +39,7 @@ def tally_step(
                     source += step_cost[gate[edge], next_gate[onward], 1]
                 start, width = next_least[source] + cost, next_offset[source + 1] - next_offset[source]
                 if filling:
-                    to, origin = (
-                        np.uint64(offset[state] + start - least[state]),
-                        np.uint64(next_offset[source]),
-                    )
+                    to, origin = (np.uint64(offset[state] + start - least[state]), np.uint64(next_offset[source]))
                     for k in range(width):
                         counts[to + np.uint64(k)] += next_counts[origin + np.uint64(k)]
                 elif width:

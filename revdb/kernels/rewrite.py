@@ -69,12 +69,7 @@ def _walk(key: np.uint64, odd: int, cost: int, window: I32, known: Known, shapes
             _price(keys, parities, 8, known, classes, costs)
             for lane in range(8):
                 if costs[lane] + facts[moves[(start + lane) % len(moves), 0], COST] <= cost:
-                    move, rest, odd, cost = (
-                        (start + lane) % len(moves),
-                        keys[lane],
-                        parities[lane],
-                        costs[lane],
-                    )
+                    move, rest, odd, cost = ((start + lane) % len(moves), keys[lane], parities[lane], costs[lane])
                     break
             if move >= 0:
                 break
@@ -139,11 +134,7 @@ def sweep(
     """
     facts, placed = shapes[0], shapes[1]
     tries, reach, shake, shrink = options[0], options[1], options[2], options[3]
-    marks, fate, spare = (
-        np.zeros(lines, np.int64),
-        np.zeros(MAX_SPAN, np.int32),
-        np.zeros((MAX_SPAN, 5), np.int32),
-    )
+    marks, fate, spare = (np.zeros(lines, np.int64), np.zeros(MAX_SPAN, np.int32), np.zeros((MAX_SPAN, 5), np.int32))
     window, new = np.zeros(4, np.int32), np.zeros((MAX_STEPS, 5), np.int32)
     keys, classes = np.zeros(MAX_MEMBERS, np.uint64), np.zeros(MAX_MEMBERS, np.uint64)
     table = np.zeros((5, MAX_MEMBERS), np.int32)
@@ -174,20 +165,13 @@ def sweep(
         for i in range(count):
             shape = units[members[i], 0]
             key = _then(key, _key_on(window, units, members[i], placed))
-            parity, cost, size = (
-                parity ^ facts[shape, ODD],
-                cost + facts[shape, COST],
-                size + facts[shape, GATES],
-            )
+            parity, cost, size = (parity ^ facts[shape, ODD], cost + facts[shape, COST], size + facts[shape, GATES])
             keys[i], odd[i], present[i], gates[i] = key, parity, cost, size
         _price(keys, odd, count, known, classes, least)
         best, gain, ties = -1, 0, 0
         for i in range(count):
             if least[i] == UNKNOWN:
-                misses[0, missed % misses.shape[1]], misses[1, missed % misses.shape[1]] = (
-                    classes[i],
-                    present[i],
-                )
+                misses[0, missed % misses.shape[1]], misses[1, missed % misses.shape[1]] = (classes[i], present[i])
                 missed += 1
             elif present[i] - least[i] > gain:
                 best, gain = i, present[i] - least[i]

@@ -40,8 +40,7 @@ def _describe_points(forward: Vector, backward: Vector) -> Tables:
     x, ones, fives = load(_BYTE_TABLES, 0), load(_BYTE_TABLES, 8), load(_BYTE_TABLES, 16)
     high = load(_BYTE_TABLES, 24)
     lesser, greater = order_bytes(
-        shuffle(fives, forward) + shuffle(ones, forward ^ x),
-        shuffle(fives, backward) + shuffle(ones, backward ^ x),
+        shuffle(fives, forward) + shuffle(ones, forward ^ x), shuffle(fives, backward) + shuffle(ones, backward ^ x)
     )
     return lesser | high, greater | shuffle(high, forward ^ backward)
 

@@ -20,14 +20,7 @@ _LANES, _PAIRS, _WORDS, _BYTES = (ir.VectorType(t, 512 // t.width) for t in (_I6
 
 # Per instruction set: its CPU feature, its register in bytes, then pshufb, pmaddubsw, packuswb and pmaddwd.
 _X86 = (
-    (
-        "+avx512bw",
-        64,
-        "avx512.pshuf.b.512",
-        "avx512.pmaddubs.w.512",
-        "avx512.packuswb.512",
-        "avx512.pmaddw.d.512",
-    ),
+    ("+avx512bw", 64, "avx512.pshuf.b.512", "avx512.pmaddubs.w.512", "avx512.packuswb.512", "avx512.pmaddw.d.512"),
     ("+avx2", 32, "avx2.pshuf.b", "avx2.pmadd.ub.sw", "avx2.packuswb", "avx2.pmadd.wd"),
     ("+ssse3", 16, "ssse3.pshuf.b.128", "ssse3.pmadd.ub.sw.128", "sse2.packuswb.128", "sse2.pmadd.wd"),
 )

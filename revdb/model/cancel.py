@@ -39,11 +39,7 @@ def cancelled(gates: Sequence[Gate], min_operands: int = 1) -> list[Gate]:
             if all(latest(positions) <= twins[-1] for positions in between):
                 kept[twins.pop()] = None
                 continue
-        for positions in (
-            twins,
-            *(readers[line] for line in read),
-            *(writers[line] for line in gate.targets),
-        ):
+        for positions in (twins, *(readers[line] for line in read), *(writers[line] for line in gate.targets)):
             positions.append(len(kept))
         kept.append(gate)
     return [gate for gate in kept if gate]

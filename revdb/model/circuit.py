@@ -94,12 +94,7 @@ class Circuit:
         """`NCT` for positive-control Toffoli gates of any size, then `+F`, `+P`, `+V`, `+negative`."""
         counts = self.measures
         negative = any(gate.negative for gate in self.gates)
-        extras = {
-            "F": counts.fredkin_gates,
-            "P": counts.peres_gates,
-            "V": counts.v_gates,
-            "negative": negative,
-        }
+        extras = {"F": counts.fredkin_gates, "P": counts.peres_gates, "V": counts.v_gates, "negative": negative}
         return "+".join(["NCT", *(name for name, used in extras.items() if used)])
 
     @property

@@ -24,10 +24,7 @@ def _random_columns(lines: int) -> list[int]:
     """A quarter of the inputs are mostly ones and a quarter mostly zeros, so that large gates fire too."""
     bits, quarter, columns = random.Random(0).getrandbits, RANDOM_INPUTS // 4, []
     for _ in range(lines):
-        ones, zeros = (
-            bits(quarter) | bits(quarter) | bits(quarter),
-            bits(quarter) & bits(quarter) & bits(quarter),
-        )
+        ones, zeros = (bits(quarter) | bits(quarter) | bits(quarter), bits(quarter) & bits(quarter) & bits(quarter))
         columns.append((ones << quarter | zeros) << 2 * quarter | bits(2 * quarter))
     return columns
 

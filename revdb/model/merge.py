@@ -44,10 +44,7 @@ def merged(gates: Sequence[Gate]) -> list[Gate]:
     writers: dict[int, list[int]] = defaultdict(lambda: [-1])
 
     def note(gate: Gate, position: int) -> None:
-        for positions in (
-            *(readers[line] for line in reads(gate)),
-            *(writers[line] for line in gate.targets),
-        ):
+        for positions in (*(readers[line] for line in reads(gate)), *(writers[line] for line in gate.targets)):
             insort(positions, position)
 
     def merge(gate: Gate) -> bool:

@@ -60,11 +60,7 @@ def _row(row: list[Block], left: Sequence[str], right: Sequence[str], start: int
 
 
 def draw_svg(
-    gates: Sequence[Gate],
-    left: Sequence[str],
-    right: Sequence[str],
-    title: str = "",
-    limit: int | None = None,
+    gates: Sequence[Gate], left: Sequence[str], right: Sequence[str], title: str = "", limit: int | None = None
 ) -> str:
     """Draw gates between each line's two labels, wrapped into rows; at most `limit` of them, with a note."""
     left, right = ([printable(label) for label in side] for side in (left, right))

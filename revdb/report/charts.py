@@ -42,10 +42,7 @@ def _costs(axes: Axes, findings: Findings) -> None:
 
 def _front(axes: Axes, findings: Findings) -> None:
     # Points that differ in depth alone cannot both be on the front, so each has a place of its own.
-    for whole, label, face in (
-        (True, "whole population", _COLOURS[0]),
-        (False, "part of a population", "white"),
-    ):
+    for whole, label, face in ((True, "whole population", _COLOURS[0]), (False, "part of a population", "white")):
         if points := [point for point in findings.front if (point["listing"] == "whole") == whole]:
             axes.scatter(
                 [p["gc"] for p in points],
@@ -57,11 +54,7 @@ def _front(axes: Axes, findings: Findings) -> None:
             )
     for point in findings.front:
         axes.annotate(
-            f"depth {point['depth']}",
-            (point["gc"], point["qc"]),
-            xytext=(6, 3),
-            textcoords="offset points",
-            fontsize=9,
+            f"depth {point['depth']}", (point["gc"], point["qc"]), xytext=(6, 3), textcoords="offset points", fontsize=9
         )
     _reference_lines(findings, axes.axhline)
     gates = [point["gc"] for point in findings.front]

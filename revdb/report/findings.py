@@ -26,8 +26,7 @@ class Findings:
     def least_qc(self) -> int | None:
         """The proven least quantum cost, if there is one."""
         return next(
-            (m["cost"] for m in self.minima if m["objective"] == "qc" and m["proven"] and not m["free_outputs"]),
-            None,
+            (m["cost"] for m in self.minima if m["objective"] == "qc" and m["proven"] and not m["free_outputs"]), None
         )
 
     @property

@@ -21,6 +21,5 @@ def render(findings: Findings) -> str:
     environment.filters |= {"image": _image, "number": lambda value: "" if value is None else f"{value:,}"}
     template = environment.from_string(files("revdb.report").joinpath("page.html").read_text("utf-8"))
     return template.render(
-        it=findings,
-        charts={name: charts.render(findings, [name], "svg") for name in charts.available(findings)},
+        it=findings, charts={name: charts.render(findings, [name], "svg") for name in charts.available(findings)}
     )

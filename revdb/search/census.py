@@ -29,11 +29,7 @@ def optimal_circuits(engine: Engine, objective: Objective) -> Iterator[Optimal]:
     A start of an optimal circuit is optimal too, unless it ends halfway through a Peres pair.
     """
     library, single = nct_library(3, objective), nct_library(3, "gc")
-    mirror, moves, codes = (
-        engine.mirror(library, library.deepest),
-        arrays_of(single).moves,
-        gate_codes(single),
-    )
+    mirror, moves, codes = (engine.mirror(library, library.deepest), arrays_of(single).moves, gate_codes(single))
     steps = step_costs().astype(np.int32)
     keys, packed, costs = np.array([IDENTITY]), np.zeros((2, 1), np.uint64), np.zeros(1, np.int32)
     unpaired = np.array([START])  # each circuit's last gate, unless it is in a pair

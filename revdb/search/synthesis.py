@@ -145,10 +145,7 @@ class _Search:
             spent, best, probes = layer.cost + t4 * library.t4_cost, None, 0
             # The remainder after a prefix p is "p^-1, then the target". The inverse of a representative
             # ends as the representative starts.
-            for inverted, light in (
-                (True, moves & (HEAVY_FIRST - 1) < light_moves),
-                (False, moves < HEAVY_FIRST),
-            ):
+            for inverted, light in ((True, moves & (HEAVY_FIRST - 1) < light_moves), (False, moves < HEAVY_FIRST)):
                 chosen = keys if layer.cost == 0 else keys[light != heavy]
                 hits = mirror.scan(chosen, tables, self.cost - 1 - spent, inverted=inverted)
                 probes += len(chosen) * len(tables)

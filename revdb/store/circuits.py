@@ -16,16 +16,7 @@ from revdb.store.sql import Connection, insert_rows, literal, one, registered
 if TYPE_CHECKING:
     import numpy as np
 
-PACKED_MEASURES = (
-    "gc",
-    "qc",
-    "depth",
-    "toffoli_depth",
-    "lnn_cost",
-    "cnot_gates",
-    "toffoli_gates",
-    "toffoli4_gates",
-)
+PACKED_MEASURES = ("gc", "qc", "depth", "toffoli_depth", "lnn_cost", "cnot_gates", "toffoli_gates", "toffoli4_gates")
 BYTES_PER_CIRCUIT = 18  # on disk, rounded up
 MAX_COST = 2**63 - 1
 
@@ -108,15 +99,7 @@ def _text_row(item: NewCircuit) -> tuple[object, ...]:
 
 def _packed_row(item: NewCircuit) -> tuple[object, ...]:
     measures = (getattr(item.circuit.measures, name) for name in PACKED_MEASURES)
-    return (
-        item.id,
-        item.function,
-        _key(item.circuit),
-        item.source,
-        item.run_id,
-        *measures,
-        *(item.packed or ()),
-    )
+    return (item.id, item.function, _key(item.circuit), item.source, item.run_id, *measures, *(item.packed or ()))
 
 
 def save(connection: Connection, circuits: Sequence[NewCircuit]) -> None:

@@ -132,10 +132,7 @@ def save_minima(
     connection: Connection, minima: Sequence[tuple[Minimum, int]], objective: str, free_outputs: bool
 ) -> None:
     """Write minima, each with its run's id, in place of those with a wider gap between cost and bound."""
-    question, names = (
-        _question(objective, free_outputs),
-        ", ".join(literal(minimum.name) for minimum, _ in minima),
-    )
+    question, names = (_question(objective, free_outputs), ", ".join(literal(minimum.name) for minimum, _ in minima))
     gaps = dict(
         connection.execute(
             f"SELECT function, cost - lower_bound FROM minima WHERE {question} AND function IN ({names})"

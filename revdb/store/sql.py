@@ -21,11 +21,7 @@ def literal(value: object) -> str:
 
 def connect(**settings: str | int | bool) -> Connection:
     """An in-memory connection to attach files to. It never downloads an extension or looks at Python variables."""
-    config: dict[str, Any] = {
-        "autoinstall_known_extensions": False,
-        "python_enable_replacements": False,
-        **settings,
-    }
+    config: dict[str, Any] = {"autoinstall_known_extensions": False, "python_enable_replacements": False, **settings}
     connection = duckdb.connect(":memory:", config=config)
     connection.execute("SET enable_progress_bar = false")
     return connection
@@ -46,8 +42,7 @@ def insert_rows(connection: Connection, table: str, rows: Sequence[Sequence[obje
         values = ", ".join(f"cells[{number}]::{type_}" for number, type_ in enumerate(columns.types, 1))
         cells = """unnest(from_json($1, '[["VARCHAR"]]'))"""
         connection.execute(
-            f"INSERT INTO {table} SELECT {values} FROM (SELECT {cells} AS cells)",
-            [json.dumps(rows, default=str)],
+            f"INSERT INTO {table} SELECT {values} FROM (SELECT {cells} AS cells)", [json.dumps(rows, default=str)]
         )
 
 

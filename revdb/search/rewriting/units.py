@@ -48,10 +48,7 @@ class UnitCodec:
         self._units: dict[tuple[int, ...], Unit] = {}
         # A search by quantum cost has no lone Toffoli, but here one moves more freely than a pair and a CNOT.
         moves = list(dict.fromkeys([*(move.gates for move in library.moves), *((gate,) for gate in nct_gates(4))]))
-        self._moves, self._undo = (
-            np.array([self._row(move) for move in moves], np.int32),
-            inverse(gate_keys(moves)),
-        )
+        self._moves, self._undo = (np.array([self._row(move) for move in moves], np.int32), inverse(gate_keys(moves)))
 
     def _shape(self, unit: Unit, size: int) -> int:
         if unit not in self._shapes:
@@ -77,13 +74,7 @@ class UnitCodec:
                 self._rows[unit] = (shape, *operands, -1, -1, -1)[:5]
             else:
                 start = len(self._operands)
-                self._rows[unit] = (
-                    LARGE if roles else BARRIER,
-                    start,
-                    start + len(operands),
-                    len(self._whole),
-                    0,
-                )
+                self._rows[unit] = (LARGE if roles else BARRIER, start, start + len(operands), len(self._whole), 0)
                 self._operands += operands
                 self._whole.append(unit[0])
         return self._rows[unit]
