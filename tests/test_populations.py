@@ -10,6 +10,7 @@ from support import brute_force, dijkstra, expected, named, new_engine, rows, we
 
 import revdb
 from revdb import Circuit, Function
+from revdb.cli import paper_command
 from revdb.jobs import enumerate as enumerating
 from revdb.jobs import population_writer
 from revdb.model.packing import unpack_gates
@@ -94,6 +95,13 @@ def test_reproduce_marks_differences_and_stores_on_request(cli, db):
     )
     assert rows(db, "select count(*) from circuits") == [(29 + 675 + 20486 + 465018 + 12,)]
     assert "Below the paper's best (*) for 1 of 2" in cli("reproduce", "hwb4", "mod10_176", "--least-cost").stdout
+
+
+def test_the_papers_best_for_a_function_is_its_best_under_either_name(capsys):
+    circuit = Circuit.parse("<Cd-c Tcd-b> <Ca-b Tab-d> Nd Cd-a <Tbc-d Cb-c> Cd-b Cb-c T4abd-c <Tbc-d Cb-c> Ca-c")
+    found = {"vector": named("oc8").vector, "minimize": "qc", "circuit": circuit, "proven": True, "lower_bound": 34}
+    paper_command._print_minima([revdb.Synthesis(id=1, function="oc8", **found)])
+    assert (circuit.qc, "for 0 of 1" in capsys.readouterr().out) == (34, True)
 
 
 def test_the_main_job_stores_each_circuit_once(db):

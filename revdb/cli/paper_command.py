@@ -103,7 +103,9 @@ def _print_minima(minima: Sequence[Synthesis]) -> None:
     rows, below, distinct = [], set(), len({found.vector for found in minima})
     for found in minima:
         entry, cost = _entry(found.function), found.circuit.qc
-        if cheaper := cost < (entry.paper_qc or 0):
+        # The paper has two functions twice, and oc8 is cheaper there as msaee.
+        papers_best = min(e.paper_qc for e in catalogue().values() if e.paper_qc and e.function == entry.function)
+        if cheaper := cost < papers_best:
             below.add(entry.function)
         proof = "proven" if found.proven else f"at least {found.lower_bound}"
         rows.append(
