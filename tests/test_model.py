@@ -153,7 +153,7 @@ def test_cancelling(before, after):
     ],
 )
 def test_merging(before, after):
-    assert str(Circuit(6, merged(Circuit.parse(before).gates))) == after
+    assert str(Circuit(6, merged(Circuit.parse(before).gates, 5))) == after
 
 
 def test_cancelling_and_merging_keep_the_function():
@@ -162,7 +162,7 @@ def test_cancelling_and_merging_keep_the_function():
         pool = random_wide(draw, 6, 30).gates
         pool = [gate for gate in pool if len(gate.controls) > 2 or draw.random() < 0.1] or pool
         gates = [draw.choice(pool) for _ in range(25)]
-        for rewritten in (cancelled(gates), merged(gates)):
+        for rewritten in (cancelled(gates), merged(gates, 8)):
             assert classical_vector(rewritten, 6) == classical_vector(gates, 6)
             changed += rewritten != gates
     assert changed > 400

@@ -1,27 +1,35 @@
 """Rewriting circuits of any width."""
 
 import random
+from collections import Counter
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import FIXTURES, named, new_engine, random_wide, rows
+from support import FIXTURES, dijkstra, named, new_engine, random_wide, rows
 
 import revdb
 from revdb import Circuit
+from revdb.kernels import kicks
 from revdb.model.equivalence import compare
-from revdb.model.library import OBJECTIVES
+from revdb.model.gate import toffoli
+from revdb.model.library import OBJECTIVES, nct_library
 from revdb.model.simulate import classical_vector, permutation
 from revdb.model.tidy import transformation_circuit
+from revdb.search.rewriting import known
 from revdb.search.rewriting import rewriter as rewriting
+from revdb.search.rewriting.units import UnitCodec
+from revdb.search.synthesis import cheapest
 
-QUICK = rewriting.Strategy(rounds=1, shakes=3, shaken_units=600, scans=3, effort=4)
+QUICK = rewriting.Strategy(rounds=1, shakes=3, shaken_units=600, kicks=1000, kicks_per_unit=2, scans=3, effort=4)
 DEPTHS = {"gc": 5, "qc": 10, "qc_plain": 12}
 
 
 @pytest.fixture(autouse=True)
 def shallow_layers(monkeypatch):
-    monkeypatch.setattr(rewriting, "_DEPTHS", DEPTHS)
+    monkeypatch.setattr(known, "_DEPTHS", DEPTHS)
 
 
 def prepared(objective="qc", strategy=QUICK, threads=None):
@@ -62,6 +70,32 @@ def test_v_gates_stay_and_the_stretches_between_them_are_kept():
     )
 
 
+def test_every_kick_computes_what_it_replaces():
+    draw, state, codec, lengths = random.Random(10), np.array([1, 0]), UnitCodec(nct_library(4, "qc")), Counter()
+    held, out = np.zeros((kicks.HELD_ROWS, 5), np.int32), np.zeros((kicks.MAX_WRITTEN, 5), np.int32)
+    for _ in range(150):
+        kinds = draw.choice([("toffoli",) * 12 + ("negative", "fredkin", "peres", "v"), ("toffoli",)])
+        gates = [toffoli([], draw.randrange(9)) for _ in range(20)] + list(random_wide(draw, 9, 40, kinds).gates)
+        units = codec.encode(draw.sample(gates, len(gates)))
+        operands, parts = codec.arrays()[0], codec.parts()
+        for at, step in product(range(0, len(units), 3), (1, -1)):
+            count, stop = kicks.kick(units, at, step, operands, 9, parts, state, held, out)
+            if count:
+                before = codec.decode(units[at:stop] if step > 0 else units[stop + 1 : at + 1])
+                after = codec.decode(out[:count][::step])
+                assert compare(before, after, 9)
+                assert all(len(gate.operands) <= 4 for gate in Counter(after) - Counter(before))
+                lengths[len(after) - len(before)] += 1
+    assert all(lengths[growth] > 20 for growth in range(5))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_annealing_finds_what_no_window_can(threads):
+    before = Circuit.parse("Tab-c Tcd-e Tab-c Tcd-e")  # T4abd-e, with c borrowed
+    assert rewritten(prepared(strategy=replace(QUICK, kicks=0, kicks_per_unit=0)), before).qc > 13
+    assert str(rewritten(prepared(threads=threads), before)) == "T4abd-e"
+
+
 def test_a_long_circuit_is_rewritten_alike_on_any_number_of_threads():
     before = random_wide(random.Random(9), 70, 6000)
     one, three = (rewritten(prepared(threads=threads), before) for threads in (1, 3))
@@ -78,6 +112,8 @@ def test_a_long_circuit_is_rewritten_alike_on_any_number_of_threads():
         ("T6abcde-f Ca-g Nh T6abcde-f", 2),  # large gates cancel
         ("T6abcde-f Ca-b Cb-a Ca-b Cb-a Ca-b Cb-a T6abcde-f", 0),  # once a window between them is gone
         ("Tab-c T4aef-g Tab-d", 13 + 7),  # two Toffoli gates share their product
+        ("T4abc-d T4abc-e", 13 + 2),  # and so do two Toffoli-4 gates, on five lines
+        ("Na T5abcd-e Na T5abcd-f Na T5abcd-g Na", 3 * 26 + 2),  # large gates change places, so NOT gates cancel
     ],
 )
 def test_known_savings(text, qc):
@@ -85,11 +121,6 @@ def test_known_savings(text, qc):
 
 
 def test_an_idle_line_is_used_where_it_helps(engine):
-    from support import dijkstra
-
-    from revdb.model.library import nct_library
-    from revdb.search.synthesis import cheapest
-
     dear = [revdb.Function(vector) for vector, cost in dijkstra(3, "qc_plain").items() if cost == 20]
     assert dear
     rewriter = prepared("qc_plain", replace(QUICK, effort=8, scans=20))

@@ -6,7 +6,7 @@ from revdb.kernels.jit import I32, I64, U64, inlined, kernel
 from revdb.kernels.keys import IDENTITY, invert, least_relabellings, smaller, unpack
 from revdb.kernels.simd import load, store
 from revdb.kernels.table import ABSENT, request, slot_of, value_of
-from revdb.kernels.windows import AFTER, BEFORE, MAX_MEMBERS, MAX_SPAN, draw, gather, place_in
+from revdb.kernels.windows import AFTER, BEFORE, MAX_MEMBERS, MAX_SPAN, copy_unit, draw, gather, place_in
 
 COST, ODD, GATES = range(3)  # the columns of `shapes`
 UNKNOWN = 1 << 20
@@ -89,26 +89,20 @@ def _walk(key: np.uint64, odd: int, cost: int, window: I32, known: Known, shapes
 
 
 @inlined
-def _copy(source: I32, index: int, target: I32, to: int) -> None:
-    for column in range(5):
-        target[to, column] = source[index, column]
-
-
-@inlined
 def _splice(units: I32, start: int, stop: int, fate: I32, new: I32, first: int, spare: I32) -> int:
     """Make `units[start:stop]` those that go before, `new[first:]`, and those after. Returns its new start."""
     for index in range(start, stop):
-        _copy(units, index, spare, index - start)
+        copy_unit(units, index, spare, index - start)
     to = stop
     for part in (AFTER, BEFORE):
         for index in range(stop - start - 1, -1, -1):
             if fate[index] == part:
                 to -= 1
-                _copy(spare, index, units, to)
+                copy_unit(spare, index, units, to)
         if part == AFTER:
             for index in range(len(new) - 1, first - 1, -1):
                 to -= 1
-                _copy(new, index, units, to)
+                copy_unit(new, index, units, to)
     return to
 
 
@@ -134,15 +128,15 @@ def sweep(
     """
     facts, placed = shapes[0], shapes[1]
     tries, reach, shake, shrink = options[0], options[1], options[2], options[3]
-    marks, fate, spare = (np.zeros(lines, np.int64), np.zeros(MAX_SPAN, np.int32), np.zeros((MAX_SPAN, 5), np.int32))
-    window, new = np.zeros(4, np.int32), np.zeros((MAX_STEPS, 5), np.int32)
+    marks, fate, spare = np.zeros(lines, np.int64), np.empty(MAX_SPAN, np.int32), np.empty((MAX_SPAN, 5), np.int32)
+    window, new = np.zeros(4, np.int32), np.empty((MAX_STEPS, 5), np.int32)
     keys, classes = np.zeros(MAX_MEMBERS, np.uint64), np.zeros(MAX_MEMBERS, np.uint64)
     table = np.zeros((5, MAX_MEMBERS), np.int32)
     members, odd, present, gates, least = table[0], table[1], table[2], table[3], table[4]
     written = saved = missed = attempt = 0
     while start < len(units):
         if attempt == tries or units[start, 0] < 0 or start - written < MAX_STEPS:
-            _copy(units, start, units, written)
+            copy_unit(units, start, units, written)
             start, written, attempt = start + 1, written + 1, 0
             continue
         attempt += 1

@@ -9,6 +9,8 @@ A circuit is an array of units, (n, 5): a gate or a Peres pair each, so that cos
 Two units commute unless a line is the target of one and a control of the other.
 """
 
+import numpy as np
+
 from revdb.kernels.jit import I32, I64, inlined
 
 LARGE, BARRIER = -1, -2
@@ -20,9 +22,16 @@ MAX_SPAN = 4096
 
 @inlined
 def draw(state: I64, below: int) -> int:
-    """A pseudo-random number under `below`."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    """A pseudo-random number under `below`. The step is unsigned, since numba leaves signed overflow undefined."""
+    state[0] = np.uint64(state[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int((state[0] >> 33 & 0x7FFFFFFF) * below >> 31)
+
+
+@inlined
+def copy_unit(source: I32, index: int, target: I32, to: int) -> None:
+    """`target[to] = source[index]`."""
+    for column in range(5):
+        target[to, column] = source[index, column]
 
 
 @inlined

@@ -35,8 +35,8 @@ def _likenesses(gate: Gate) -> Iterator[object]:
         yield gate.controls[:left_out] + gate.controls[left_out + 1 :], gate.targets
 
 
-def merged(gates: Sequence[Gate]) -> list[Gate]:
-    """An equal circuit, in which each large gate that can move back to a like one has merged with it."""
+def merged(gates: Sequence[Gate], max_controls: int) -> list[Gate]:
+    """An equal circuit, in which like gates of 3 to `max_controls` controls have merged wherever they can meet."""
     cores: list[Gate] = []
     wrappers: dict[int, list[Gate]] = defaultdict(list)  # around a core, outermost first
     alike: dict[object, int] = {}
@@ -60,7 +60,7 @@ def merged(gates: Sequence[Gate]) -> list[Gate]:
         return False
 
     for gate in gates:
-        large = gate.kind == "toffoli" and len(gate.controls) >= _MIN_CONTROLS and not gate.negative
+        large = gate.kind == "toffoli" and _MIN_CONTROLS <= len(gate.controls) <= max_controls and not gate.negative
         if large and merge(gate):
             continue
         if large:

@@ -15,9 +15,9 @@ from revdb.search.rewriting.rewriter import Rewriter, Strategy, cancel
 STRATEGIES = {
     "one pass of windows until nothing improves": Strategy(rounds=0),
     "the same with four times the windows": Strategy(rounds=0, tries=16),
-    "with same-cost rewrites": Strategy(scans=0),
-    "with scans beyond the mirror (the default)": Strategy(),
-    "with four times the rounds": Strategy(rounds=12),
+    "with same-cost rewrites": Strategy(scans=0, kicks=0, kicks_per_unit=0),
+    "with those and scans beyond the mirror": Strategy(kicks=0, kicks_per_unit=0),
+    "with those and annealing (the default)": Strategy(),
 }
 
 

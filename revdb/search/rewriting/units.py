@@ -7,11 +7,12 @@ import numpy as np
 
 from revdb.kernels.jit import I32, U64
 from revdb.kernels.keys import inverse
-from revdb.kernels.rewrite import Shapes
+from revdb.kernels.kicks import PLAIN_SHAPES
+from revdb.kernels.rewrite import COST, Shapes
 from revdb.kernels.windows import BARRIER, CONTROL, LARGE, TARGET
 from revdb.model.costs import measure, peres_pairs
 from revdb.model.function import Function, is_odd
-from revdb.model.gate import Gate, as_toffolis, nct_gates, relabel
+from revdb.model.gate import Gate, as_toffolis, nct_gates, relabel, toffoli
 from revdb.model.library import Library
 from revdb.search.arrays import arrays_of, gate_keys
 
@@ -34,11 +35,20 @@ def _roles(unit: Unit) -> dict[int, int]:
     return dict(sorted(roles.items()))
 
 
+def _plain_gates(shape: Unit) -> I32:
+    """(2, 4): the target and the controls of each gate, padded with -1; nothing unless all are plain Toffoli gates."""
+    rows = np.full((2, 4), -1, np.int32)
+    if all(gate.kind == "toffoli" and not gate.negative for gate in shape):
+        for row, gate in zip(rows, shape, strict=False):
+            row[: len(gate.operands)] = gate.targets + gate.controls
+    return rows
+
+
 class UnitCodec:
     """Numbers the shapes (units on lines 0, 1, ...) and the large gates of one circuit."""
 
     def __init__(self, library: Library) -> None:
-        self._library = library
+        self.library = library
         self._shapes: dict[Unit, int] = {}
         self._facts: list[tuple[int, int, int]] = []
         self._placed: list[U64] = []
@@ -46,6 +56,9 @@ class UnitCodec:
         self._operands: list[int] = []
         self._rows: dict[Unit, tuple[int, ...]] = {}
         self._units: dict[tuple[int, ...], Unit] = {}
+        self._parts: list[I32] = []
+        for controls in range(PLAIN_SHAPES):
+            self._shape((toffoli(range(1, 1 + controls), 0),), 1 + controls)
         # A search by quantum cost has no lone Toffoli, but here one moves more freely than a pair and a CNOT.
         moves = list(dict.fromkeys([*(move.gates for move in library.moves), *((gate,) for gate in nct_gates(4))]))
         self._moves, self._undo = (np.array([self._row(move) for move in moves], np.int32), inverse(gate_keys(moves)))
@@ -53,8 +66,8 @@ class UnitCodec:
     def _shape(self, unit: Unit, size: int) -> int:
         if unit not in self._shapes:
             self._shapes[unit] = len(self._shapes)
-            key, arrays = gate_keys([unit]), arrays_of(self._library)
-            cost = getattr(measure(unit, 4), self._library.objective)
+            key, arrays = gate_keys([unit]), arrays_of(self.library)
+            cost = getattr(measure(unit, 4), self.library.objective)
             self._facts.append((cost, is_odd(Function.from_key(int(key[0]))), len(unit)))
             placed = np.zeros(256, np.uint64)
             placements = [
@@ -62,6 +75,7 @@ class UnitCodec:
             ]
             placed[placements] = arrays.relabel(key, arrays.symmetries)
             self._placed.append(placed)
+            self._parts.append(_plain_gates(unit))
         return self._shapes[unit]
 
     def _row(self, unit: Unit) -> tuple[int, ...]:
@@ -81,7 +95,7 @@ class UnitCodec:
 
     def encode(self, gates: Sequence[Gate]) -> I32:
         """The units of `gates`."""
-        rows = [self._row(unit) for unit in split_units(gates, self._library.objective == "qc")]
+        rows = [self._row(unit) for unit in split_units(gates, self.library.objective == "qc")]
         return np.array(rows, np.int32).reshape(-1, 5)
 
     def decode(self, units: I32) -> list[Gate]:
@@ -106,3 +120,11 @@ class UnitCodec:
             self._moves,
             self._undo,
         )
+
+    def parts(self) -> I32:
+        """The plain gates of each shape, for kicks."""
+        return np.array(self._parts)
+
+    def window_cost(self, units: I32) -> int:
+        """The cost of the units that fit a window."""
+        return int(np.array(self._facts)[units[units[:, 0] >= 0, 0], COST].sum())
