@@ -138,7 +138,7 @@ class LayerFiles:
     def _fetch(self, layer: Layer, sql: str) -> list[NDArray[np.generic]]:
         connection, alias, _ = self._open(layer)
         with self._reading(layer), connection.cursor() as cursor:
-            return [np.asarray(column) for column in cursor.execute(sql.format(f"{alias}.layer")).fetchnumpy().values()]
+            return [np.asarray(column) for column in cursor.sql(sql.format(f"{alias}.layer")).fetchnumpy().values()]
 
     def _columns(self, layer: Layer, index: int, names: tuple[str, ...]) -> list[NDArray[np.generic]]:
         entry = self.entries(layer)[index]
