@@ -43,6 +43,14 @@ class LoadedFile:
     claimed_qc: int | None  # the cost that a header comment claims
     partial: bool  # whether it declares constants or garbage
 
+    def required_circuit(self) -> Circuit:
+        """The circuit; an error if the file holds a function instead."""
+        if self.circuit is None:
+            raise FileFormatError(
+                self.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one"
+            )
+        return self.circuit
+
 
 _Results = Iterator[LoadedFile | FileFormatError]
 

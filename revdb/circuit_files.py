@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-from revdb.errors import FileFormatError
 from revdb.model.circuit import Circuit
 
 
@@ -11,10 +10,7 @@ def read_circuit(path: str | os.PathLike[str]) -> Circuit:
     """The circuit in a `.real` or `.tfc` file."""
     from revdb.loaders.files import read_file
 
-    file = read_file(Path(path))
-    if file.circuit is None:
-        raise FileFormatError(file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one")
-    return file.circuit
+    return read_file(Path(path)).required_circuit()
 
 
 def write_circuit(

@@ -4,6 +4,8 @@ import os
 import tempfile
 from pathlib import Path
 
+from revdb.errors import RevdbError
+
 DEFAULT_DATABASE = "revdb.duckdb"
 KERNEL_FOLDER = "revdb-kernels"  # in the cache
 
@@ -33,3 +35,9 @@ def is_writable(folder: Path) -> bool:
     except OSError:
         return False
     return True
+
+
+def require_folder_of(path: Path) -> None:
+    """Refuse a file to be written into a folder that is not there, before any work is spent on it."""
+    if not path.parent.is_dir():
+        raise RevdbError(f"cannot write {path}: the folder {path.parent} does not exist")

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from revdb import Circuit, Function, Reporter
 from revdb.model.costs import gate_cost, is_peres_pair
-from revdb.model.gate import Gate, nct_gates, toffoli
+from revdb.model.gate import NCT_GATES, Gate, nct_gates, toffoli
+from revdb.model.packing import unpack_codes
 from revdb.model.simulate import classical_vector
 from revdb.paths import cache_path
 
@@ -118,3 +119,7 @@ def dijkstra(lines, objective, limit=99):
                 least[onward] = cost + weight
                 heapq.heappush(queue, (cost + weight, onward))
     return least
+
+
+def unpack_gates(head, tail, gc):
+    return tuple(NCT_GATES[code] for code in unpack_codes(head, tail, gc))

@@ -10,9 +10,11 @@ from support import named, rows
 
 import revdb
 from revdb import Function
-from revdb.jobs import cluster as clustering
+from revdb.jobs import cluster_worker
 from revdb.model.function import class_members
+from revdb.model.library import nct_library
 from revdb.model.symmetry import computes
+from revdb.search.population import shards
 
 CONTENT = "select function, circuit from circuits order by all"
 SMALL = ["imark", "mperk", "g1", "g2", "g3", "g4", "g5", "mini_alu", "71430265"]
@@ -102,13 +104,11 @@ def test_a_cluster_gives_the_local_results_even_when_workers_die(db, tmp_path):
 
 
 def test_a_long_listing_comes_in_pages(engine, monkeypatch):
-    monkeypatch.setattr(clustering, "_PAGE", 100)
-    population = (named("imark"), 8, clustering._plan(engine, named("imark"), 8))
-    batches = clustering._count(
-        engine, population, clustering.shards(revdb.model.library.nct_library(4, "gc"), population[2])
-    )
+    monkeypatch.setattr(cluster_worker, "PAGE", 100)
+    population = (named("imark"), 8, cluster_worker.plan(engine, named("imark"), 8))
+    batches = cluster_worker.count(engine, population, shards(nct_library(4, "gc"), population[2]))
     pages = [
-        clustering._list(engine, population, b.midpoints, None, start)
+        cluster_worker.list_page(engine, population, b.midpoints, None, start)
         for b, _ in batches
         for start in range(0, b.tally.total(), 100)
     ]

@@ -32,6 +32,7 @@ from revdb.cli import progress
         (["synth", "71430265", "--name", "a\nb"], "printable characters"),
         (["synth", "g1", "-o", "g1.doc"], ".real"),
         (["synth", "g1", "--db", "absent/my.duckdb"], "does not exist"),
+        (["synth", "g1", "-o", "absent/g1.real"], "does not exist"),
         (["enumerate", "hwb4", "--gates", "17"], "0 to 16 gates"),
         (["query", "select 1"], "there is no database at"),
         (["query", "--write", "select 1"], "there is no database at"),

@@ -4,16 +4,16 @@ import random
 from itertools import pairwise, permutations
 
 import pytest
-from support import expected, named, random_nct, random_wide
+from support import expected, named, random_nct, random_wide, unpack_gates
 
-from revdb import Circuit, Function, RevdbError
+from revdb import Circuit, Function, Gate, RevdbError
 from revdb.model.cancel import cancelled
 from revdb.model.catalogue import catalogue, published_rows
 from revdb.model.equivalence import compare
 from revdb.model.function import class_members, line_permutation
 from revdb.model.gate import NCT_GATES, nct_gates
 from revdb.model.merge import merged
-from revdb.model.packing import pack_gates, unpack_gates
+from revdb.model.packing import pack_gates
 from revdb.model.simulate import classical_vector
 from revdb.model.symmetry import carried, computes, with_outputs_on
 from revdb.model.tidy import tidied, transformation_circuit
@@ -176,3 +176,21 @@ def test_comparing_finds_a_difference_on_few_inputs(lines, how):
     assert compare(rare * 2, (), lines) == how
     assert compare(rare, (), lines) is None
     assert compare(Circuit.parse("Na Va-b").gates, Circuit.parse("Va-b Na").gates, lines) is None
+
+
+@pytest.mark.parametrize(
+    ("gate", "cause"),
+    [
+        (Gate("cnot", (0,), (1,)), "the kinds are toffoli"),
+        (Gate("toffoli", (0,), (1, 2)), "number of lines"),
+        (Gate("peres", (), (1, 2)), "number of lines"),
+        (Gate("toffoli", (1,), (1,)), "distinct"),
+        (Gate("toffoli", (-1,), (1,)), "from 0"),
+        (Gate("toffoli", (2, 0), (1,)), "rising order"),
+        (Gate("fredkin", (), (2, 1)), "rising order"),
+        (Gate("toffoli", (0,), (1,), (2,)), "among its controls"),
+    ],
+)
+def test_a_malformed_gate_makes_no_circuit(gate, cause):
+    with pytest.raises(RevdbError, match=cause):
+        Circuit(4, (gate,))

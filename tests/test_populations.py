@@ -6,14 +6,13 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support import brute_force, dijkstra, expected, named, new_engine, rows, weighted_steps
+from support import brute_force, dijkstra, expected, named, new_engine, rows, unpack_gates, weighted_steps
 
 import revdb
 from revdb import Circuit, Function
 from revdb.cli import paper_command
 from revdb.jobs import enumerate as enumerating
 from revdb.jobs import population_writer
-from revdb.model.packing import unpack_gates
 from revdb.model.tally import Tally
 from revdb.search import graph, population
 from revdb.search.population import PopulationSearch
@@ -192,14 +191,11 @@ def test_less_memory_takes_a_shallower_mirror_or_is_refused_with_the_figure():
 
 
 @pytest.mark.slow
-def test_sixteen_gates_agree_with_their_class_and_their_neighbours(db):
-    """No published figure exists. The inverse has as many circuits, found through other midpoints."""
-    (ours,), (inverse,) = (
-        db.enumerate(f, gates=16, count_only=True) for f in (named("4b15g_5"), named("4b15g_5").inverse())
-    )
-    assert ours.histogram == inverse.histogram
-    assert (ours.complete, ours.best.gc) == (True, 16)
-    assert 27 <= ours.qc_min <= 30
+def test_sixteen_gates(db):
+    """No published figure exists. These are from a separate C program, which lists every circuit."""
+    (found,) = db.enumerate("4b15g_5", gates=16, count_only=True)
+    assert (found.circuits, found.qc_min, found.qc_max, found.histogram[28]) == (20_351_190, 28, 108, 386)
+    assert (found.complete, found.best.gc, found.best.function) == (True, 16, named("4b15g_5"))
 
 
 def cheapest_circuits_by_plain_python():

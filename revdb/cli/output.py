@@ -5,6 +5,8 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 
+from revdb.model.diagram import text_width
+
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+]?\d[\d,]*(\.\d+)?%?")
 
@@ -35,25 +37,17 @@ def _cell(value: object) -> str:
     return "" if value is None else f"{value:,}" if isinstance(value, int) else visible(str(value))
 
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    from rich.cells import cell_len
-
-    return cell_len(text)
-
-
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, with_headers: bool = True) -> None:
     """Print aligned columns, numbers to the right. No cell is wrapped or cut, so a circuit can be copied."""
     body = [[_cell(value) for value in row] for row in rows]
     titles = [visible(header) for header in headers]
     columns = list(zip(*([titles] if with_headers else []), *body, strict=True))
-    widths = [max(map(_width, column)) for column in columns]
+    widths = [max(map(text_width, column)) for column in columns]
     numeric = [
         all(cell in ("", "NULL") or _NUMBER.fullmatch(cell) for cell in column[with_headers:]) for column in columns
     ]
     for row in ([titles, ["-" * width for width in widths]] if with_headers else []) + body:
-        pads = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+        pads = (" " * (width - text_width(cell)) for cell, width in zip(row, widths, strict=True))
         print(
             "  ".join(
                 pad + cell if right else cell + pad for cell, pad, right in zip(row, pads, numeric, strict=True)

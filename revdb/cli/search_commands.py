@@ -11,6 +11,8 @@ from revdb.cli import options as o
 from revdb.cli import results
 from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.function import Function
+from revdb.paths import cache_path, require_folder_of
+from revdb.resources import format_size
 
 
 def build(
@@ -30,8 +32,6 @@ def build(
     database = o.open_database(ctx, db, threads, max_memory)
     database.build(depth, lines=lines, minimize=minimize, time_limit=time_limit)
     from revdb.jobs.housekeeping import layer_facts
-    from revdb.paths import cache_path
-    from revdb.resources import format_size
 
     built = [layer for layer in layer_facts(cache_path()) if (layer["lines"], layer["objective"]) == (lines, minimize)]
     print_table(
@@ -66,6 +66,7 @@ def synth(
         from revdb.loaders.writers import format_for
 
         format_for(output)
+        require_folder_of(output)
     database = o.open_database(ctx, db, threads, max_memory)
     found = database.synth(function, minimize=minimize, free_outputs=free_outputs, name=name, time_limit=time_limit)
     if as_json:

@@ -1,78 +1,27 @@
 """Searching on dask.distributed workers. They run the local kernels on their own layers, and store nothing."""
 
 import os
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-import numpy as np
-
 from revdb.errors import RevdbError
+from revdb.jobs import cluster_worker as worker
 from revdb.jobs.searcher import Enumerator, Question, answer
 from revdb.kernels.jit import U64
 from revdb.model.function import Function
 from revdb.model.library import nct_library
-from revdb.model.tally import Tally
-from revdb.paths import cache_path
 from revdb.search.engine import Engine
-from revdb.search.population import Counted, PopulationSearch, Shard, check_memory, shards
+from revdb.search.population import Counted, check_memory, shards
 from revdb.search.synthesis import Cheapest
-from revdb.search.work import Work
 from revdb.version import __version__
 
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60  # how long a cluster may be without workers
-_PAGE = 1 << 21  # circuits in one reply
 _SHARDS_PER_TASK = 4
-
-# What follows runs on the workers. Each process has one engine, which runs one task at a time on all the
-# worker's threads.
-_engine: Engine | None = None
-_busy = threading.Lock()
-
-
-def _on_worker(
-    version: str, questions: int, seconds: float | None, task: Callable[..., Any], *arguments: object
-) -> Any:
-    global _engine
-    import distributed
-
-    if version != __version__:  # a worker that joined after the first check
-        raise RevdbError(f"a worker has revdb {__version__} and this client {version}; install the same on all")
-    arrived = time.monotonic()
-    with _busy:
-        if _engine is None:
-            worker = distributed.get_worker()
-            limit = worker.memory_manager.memory_limit  # Dask pauses a worker at 80% of it
-            _engine = Engine(cache_path(), Work(worker.state.nthreads, limit and int(0.75 * limit)))
-        engine = _engine
-        engine.questions = questions
-        with engine.work.time_limit(None if seconds is None else seconds - (time.monotonic() - arrived)):
-            return engine.healing(lambda: task(engine, *arguments))
-
-
-def _plan(engine: Engine, function: Function, gates: int) -> int:
-    return PopulationSearch(engine, function, gates).before
-
-
-def _count(engine: Engine, population: tuple[Function, int, int], chosen: list[Shard]) -> list[tuple[Counted, float]]:
-    return list(PopulationSearch(engine, *population).count(chosen))
-
-
-def _list(engine: Engine, population: tuple[Function, int, int], midpoints: U64, max_qc: int | None, start: int) -> U64:
-    """One page of the circuits through `midpoints`."""
-    parts, seen = [], 0
-    for packed in PopulationSearch(engine, *population).circuits([Counted(midpoints, Tally())], max_qc):
-        parts.append(packed[:, max(start - seen, 0) : start + _PAGE - seen].copy())
-        seen += packed.shape[1]
-        if seen >= start + _PAGE:
-            break
-    return np.concatenate(parts, axis=1)
-
 
 # Evaluated by name, so that it also works on a worker that has another revdb or none.
 _VERSION_PROBE = "__import__('importlib.util').util.find_spec('revdb') and __import__('revdb').__version__"
@@ -115,7 +64,7 @@ class ClusterSearcher:
                 while len(running) < 3 * self._workers and (arguments := next(calls, None)):
                     questions = max(self._engine.questions // self._workers, 1)
                     context = (__version__, questions, work.time_left(), task)
-                    running[self._client.submit(_on_worker, *context, *arguments, pure=False)] = arguments
+                    running[self._client.submit(worker.run_task, *context, *arguments, pure=False)] = arguments
                 if not running:
                     return
                 try:
@@ -144,7 +93,7 @@ class ClusterSearcher:
 
     def population(self, function: Function, gates: int) -> Enumerator:
         """The search for one population, spread by shards of its scan."""
-        ((_, before),) = self.run(_plan, [(function, gates)])
+        ((_, before),) = self.run(worker.plan, [(function, gates)])
         return _ClusterPopulation(self, (function, gates, before))
 
 
@@ -157,15 +106,15 @@ class _ClusterPopulation:
         every = shards(nct_library(function.lines, "gc"), before)
         size = _SHARDS_PER_TASK if len(every) > 16 * _SHARDS_PER_TASK else 1
         calls = ((self._population, every[start : start + size]) for start in range(0, len(every), size))
-        return (batch for _, batches in self._searcher.run(_count, calls) for batch in batches)
+        return (batch for _, batches in self._searcher.run(worker.count, calls) for batch in batches)
 
     def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
         calls = (
             (self._population, batch.midpoints, max_qc, start)
             for batch in batches
-            for start in range(0, batch.tally.total(max_qc), _PAGE)
+            for start in range(0, batch.tally.total(max_qc), worker.PAGE)
         )
-        return (packed for _, packed in self._searcher.run(_list, calls))
+        return (packed for _, packed in self._searcher.run(worker.list_page, calls))
 
 
 @contextmanager

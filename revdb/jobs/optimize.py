@@ -16,6 +16,7 @@ from revdb.model.equivalence import compare
 from revdb.model.function import MAX_LINES
 from revdb.model.gate import Gate
 from revdb.model.library import Objective
+from revdb.paths import require_folder_of
 from revdb.results import Optimization, OptimizeResult
 from revdb.search.rewriting.rewriter import Rewriter, Strategy, cancel, cost_of
 from revdb.store import circuits
@@ -47,8 +48,7 @@ def _plan(path: Path, output: Path | None, overwrite: bool) -> list[tuple[Path, 
         output = output / path.name if output and output.is_dir() else output
         if output:
             format_for(output)
-            if not output.parent.is_dir():
-                raise RevdbError(f"cannot write {output}: the folder {output.parent} does not exist")
+            require_folder_of(output)
         pairs = [(path, output)]
     inputs = {source.stat()[1:3] for source, _ in pairs if source.exists()}  # inode and device
     for _, target in pairs:
@@ -61,9 +61,7 @@ def _read(path: Path) -> tuple[LoadedFile, Circuit]:
     file = storable(read_file(path))
     if isinstance(file, FileFormatError):
         raise file
-    if file.circuit is None:
-        raise FileFormatError(file.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one")
-    return file, file.circuit
+    return file, file.required_circuit()
 
 
 class _Optimizer:

@@ -9,8 +9,10 @@ from revdb.jobs.resolve import FunctionLike, resolve
 from revdb.jobs.workspace import Workspace
 from revdb.model.circuit import Circuit
 from revdb.model.symmetry import computes
+from revdb.paths import require_folder_of
 from revdb.report.findings import Findings
-from revdb.store import circuits, runs
+from revdb.store import circuits, functions
+from revdb.store.minima import best_minima
 from revdb.store.saved import saved_query
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
@@ -19,15 +21,14 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 def _findings(workspace: Workspace, given: FunctionLike, output: Path) -> Findings:
     if not find_spec("matplotlib"):
         raise RevdbError('charts need matplotlib: install revdb with its extra, as in pip install ".[plot]"')
-    if not output.parent.is_dir():
-        raise RevdbError(f"cannot write {output}: the folder {output.parent} does not exist")
+    require_folder_of(output)
     name, function, _ = resolve(workspace, given)
     with workspace.file.read() as connection:
         populations, histogram, front = (
             saved_query(query).rows(connection, function=name)
             for query in ("paper_table", "cost_histogram", "pareto_front")
         )
-        minima, record = (runs.best_minima(connection, function), runs.published_record(connection, function, name))
+        minima, record = best_minima(connection, function), functions.published_record(connection, function, name)
         drawn = circuits.fetch(connection, [minimum["circuit_id"] for minimum in minima])
     best = [
         (

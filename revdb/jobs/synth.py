@@ -16,7 +16,7 @@ from revdb.model.symmetry import carried, computes
 from revdb.results import Synthesis
 from revdb.search.arrays import class_keys
 from revdb.store import circuits, functions, runs
-from revdb.store.runs import Minimum
+from revdb.store.minima import Minimum, find_minima, save_minima
 
 _SAVE_EVERY_SECONDS = 5  # what a kill can cost a batch
 
@@ -68,7 +68,7 @@ class Synthesizer:
         workspace, work = self._workspace, self._workspace.engine.work
         workspace.file.prepare()
         with workspace.file.read() as connection:
-            stored = runs.find_minima(connection, {t.function for t in targets}, self._objective, self._free_outputs)
+            stored = find_minima(connection, {t.function for t in targets}, self._objective, self._free_outputs)
         open_classes = self._answer_from(stored, by_class(targets))
 
         def questions() -> Iterator[Question]:
@@ -168,6 +168,6 @@ class Synthesizer:
                 record.added = int(row.new)
                 minima.append((Minimum(target.name, target.function, row.circuit, row.id, *known[2:]), record.id))
             runs.save(connection, records)
-            runs.save_minima(connection, minima, self._objective, self._free_outputs)
+            save_minima(connection, minima, self._objective, self._free_outputs)
         for minimum, _ in minima:
             self._finish(minimum)

@@ -8,7 +8,7 @@ from revdb.errors import RevdbError
 from revdb.model.costs import Measures, measure
 from revdb.model.diagram import draw_diagram
 from revdb.model.function import MAX_LINES, Function
-from revdb.model.gate import Gate
+from revdb.model.gate import Gate, fault_of
 from revdb.model.notation import format_gates, line_letter, parse_gates
 from revdb.model.simulate import permutation
 from revdb.model.svg import draw_svg
@@ -51,9 +51,11 @@ class Circuit:
         object.__setattr__(self, "wires", tuple(self.wires) or plain_wires(self.lines))
         if self.lines < 1 or len(self.wires) != self.lines:
             raise RevdbError(f"a circuit of {self.lines} lines cannot have {len(self.wires)} wires")
-        highest = max((max(gate.operands) for gate in set(self.gates)), default=0)
-        if highest >= self.lines:
-            raise RevdbError(f"a gate uses line {line_letter(highest)} of a circuit of {self.lines} lines")
+        for gate in set(self.gates):
+            if fault := fault_of(gate):
+                raise RevdbError(f"{gate!r} is not a gate: {fault}")
+            if (highest := max(gate.controls + gate.targets)) >= self.lines:
+                raise RevdbError(f"a gate uses line {line_letter(highest)} of a circuit of {self.lines} lines")
 
     @classmethod
     def parse(cls, text: str, lines: int | None = None) -> "Circuit":

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 Kind = Literal["toffoli", "fredkin", "peres", "inverse_peres", "v", "v_dagger"]
+_TARGETS: dict[Kind, int] = {"toffoli": 1, "fredkin": 2, "peres": 2, "inverse_peres": 2, "v": 1, "v_dagger": 1}
 
 
 class Gate(NamedTuple):
@@ -30,6 +31,23 @@ class Gate(NamedTuple):
     def classical(self) -> bool:
         """Whether the gate maps bits to bits, as all but the V gates do."""
         return self.kind not in ("v", "v_dagger")
+
+
+def fault_of(gate: Gate) -> str | None:
+    """What keeps a gate that was made by hand from meeting the description of `Gate`."""
+    kind, controls, targets, negative = gate
+    if kind not in _TARGETS:
+        return f"the kinds are {', '.join(_TARGETS)}"
+    if len(targets) != _TARGETS[kind] or (len(controls) != 1 and kind.endswith("peres")):
+        return "it has the wrong number of lines for its kind"
+    lines = {*controls, *targets}
+    if len(lines) < len(controls) + len(targets) or min(lines) < 0:
+        return "its lines must be distinct numbers from 0"
+    if [*controls] != sorted(controls) or (kind == "fredkin" and targets[0] > targets[1]):
+        return "its controls, and a Fredkin gate's targets, must be in rising order"
+    if negative and negative != tuple(line for line in controls if line in negative):
+        return "its negative lines must be among its controls, in the same order"
+    return None
 
 
 def toffoli(controls: Iterable[int], target: int, negative: Iterable[int] = ()) -> Gate:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from revdb.model.gate import GATE_CODES, NCT_GATES, Gate
+from revdb.model.gate import GATE_CODES, Gate
 
 MAX_PACKED_GATES = 24
 
@@ -18,8 +18,3 @@ def pack_gates(gates: Sequence[Gate]) -> tuple[int, int] | None:
 def unpack_codes(head: int, tail: int, gc: int) -> tuple[int, ...]:
     """The gate codes of a packed circuit."""
     return tuple((tail << 60 | head) >> 5 * i & 31 for i in range(gc))
-
-
-def unpack_gates(head: int, tail: int, gc: int) -> tuple[Gate, ...]:
-    """The inverse of `pack_gates`."""
-    return tuple(NCT_GATES[code] for code in unpack_codes(head, tail, gc))

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterable
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from revdb.errors import RevdbError
 from revdb.model.function import Function
-from revdb.store.sql import Connection, insert_rows
+from revdb.store.sql import Connection, insert_rows, literal
 
 
 class Named(NamedTuple):
@@ -25,12 +25,20 @@ def _named(name: str, lines: int, key: int | None, collection: str) -> Named:
 
 def listing(connection: Connection) -> list[dict[str, object]]:
     """The functions with their published costs, less those of a census, in the order stored."""
-    found = connection.sql(
+    return connection.sql(
         """SELECT name, lines, hex, collection, earlier_qc, paper_qc
         FROM functions LEFT JOIN published_records ON function = name
         WHERE collection <> 'census' ORDER BY functions.rowid"""
-    )
-    return [dict(zip(found.columns, row, strict=True)) for row in found.fetchall()]
+    ).to_dicts()
+
+
+def published_record(connection: Connection, function: Function, name: str) -> dict[str, Any] | None:
+    """The paper's record for the function, under `name` if the paper has it twice."""
+    rows = connection.sql(
+        f"""SELECT published_records.* FROM published_records JOIN functions ON name = function
+        WHERE key = {function.key}::UBIGINT ORDER BY name <> {literal(name)}, paper_qc"""
+    ).to_dicts()
+    return rows[0] if rows else None
 
 
 def spoken_names(connection: Connection) -> list[str]:

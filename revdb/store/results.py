@@ -6,6 +6,7 @@ from pathlib import Path
 
 from revdb.atomic import replacing
 from revdb.errors import RevdbError
+from revdb.paths import require_folder_of
 from revdb.store.query import Relation
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
@@ -54,8 +55,7 @@ def check_file_name(path: Path) -> None:
     """Refuse a file that `write_file` cannot write."""
     if path.suffix.lower() not in (*_SEPARATORS, ".parquet"):
         raise RevdbError(f"cannot tell the format of {path}; end its name with .csv, .tsv or .parquet")
-    if not path.parent.is_dir():
-        raise RevdbError(f"cannot write {path}: the folder {path.parent} does not exist")
+    require_folder_of(path)
 
 
 def write_file(relation: Relation, path: Path, *, with_headers: bool, guard: bool) -> None:

@@ -12,6 +12,7 @@ import duckdb
 
 from revdb.atomic import sweep, temporary_name
 from revdb.errors import LimitError, RevdbError
+from revdb.paths import require_folder_of
 from revdb.progress import Reporter
 from revdb.store.migrations import current_format, migrate, stored_format
 from revdb.store.sql import PORTABLE, Connection, connect, first_line, literal
@@ -80,8 +81,7 @@ class UserFile:
     def _create(self) -> None:
         """Make the database under another name, so that the path never holds half of one."""
         path = self.path.resolve()
-        if not path.parent.is_dir():
-            raise RevdbError(f"cannot create {self.path}: the folder {path.parent} does not exist")
+        require_folder_of(path)
         temporary = temporary_name(path)
         try:
             with connect() as connection:
