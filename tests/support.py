@@ -38,10 +38,14 @@ def rows(database, sql, **parameters):
 
 class Notices(Reporter):
     def __init__(self):
-        self.texts = []
+        self.texts, self.tasks = [], []
 
     def notice(self, text):
         self.texts.append(text)
+
+    def task(self, description, total):
+        self.tasks.append(description)
+        return super().task(description, total)
 
 
 def new_engine(cache=None, depth=None, threads=None):

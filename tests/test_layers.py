@@ -107,6 +107,7 @@ def test_a_build_that_is_short_of_memory_gives_the_same_layer_in_several_passes(
     engine.build([layer := Layer(GATES, 0, 5)])
     pieces = list(build_pieces(layer, engine.files, engine.work, 200_000))
     assert len(pieces) > 4
+    assert engine.work.reporter.tasks[-1] == f"Writing the {layer}, part {len(pieces)} of {len(pieces)}"
     for whole, parts in zip(engine.files.piece(layer, 0), zip(*pieces, strict=True), strict=True):
         assert np.array_equal(whole, np.concatenate(parts))
 

@@ -13,7 +13,8 @@ from revdb.model.library import OBJECTIVES, Layer, nct_library
 from revdb.model.symmetry import computes
 from revdb.search.arrays import class_keys
 from revdb.search.fallback import fallback_gates
-from revdb.search.mirror import reach
+from revdb.search.mirror import mirror_bytes, reach
+from revdb.search.plan import choose_depth
 from revdb.search.synthesis import cheapest, prefixes_to_scan
 from revdb.search.walk import walk
 
@@ -150,6 +151,19 @@ def test_a_limit_gives_a_right_circuit_and_an_honest_bound_and_the_next_run_goes
     assert rows(db, "select proven, complete from minima join runs on run_id = id") == [(False, False)]
     assert cli("synth", "hwb4", "--json").json["lower_bound"] == 19
     assert rows(db, "select cost, proven from minima") == [(19, True)]
+
+
+@pytest.mark.parametrize(("room", "bound", "notices"), [(2e8, 36, 1), (2e8, 25, 0), (2e10, 36, 0)])
+def test_a_long_search_says_once_that_more_memory_would_shorten_it(tmp_path, room, bound, notices):
+    library, engine = nct_library(4, "qc"), new_engine(tmp_path)
+    engine.work.room = int(room)
+
+    def demand_at(depth):
+        return {layer: 24 for layer, _ in prefixes_to_scan(library, True, bound, depth)}
+
+    for _ in range(2):
+        assert mirror_bytes(library, choose_depth(engine, library, demand_at, "this")) <= room
+    assert [text.split(";")[0] for text in engine.work.reporter.texts] == notices * ["The memory limit slows this"]
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

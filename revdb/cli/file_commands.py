@@ -120,7 +120,7 @@ def optimize(
     ] = None,
     minimize: o.Minimize = "qc",
     merge_large: Annotated[
-        bool, typer.Option("--merge-large", help="Also merge large Toffoli gates that differ in one line.")
+        bool, typer.Option("--merge-large", help="Also merge like Toffoli gates on more than four lines.")
     ] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Allow the output to replace the input.")] = False,
     as_json: o.Json = False,

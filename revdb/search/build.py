@@ -1,7 +1,7 @@
 """Building one layer, breadth first over classes, from the layers before it."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -44,34 +44,40 @@ def build_pieces(layer: Layer, files: LayerFiles, work: Work, room: int) -> Iter
     """The classes of `layer` in key order, using `room` bytes.
 
     Every product of an earlier class and a move goes into a hash table that already holds the lighter
-    classes; what is new is the layer. When the table fills, the range of keys is halved, and each half
-    has a pass of its own.
+    classes; what is new is the layer. When the table fills, the range of keys is cut, and each part has
+    a pass of its own.
     """
     lines = layer.library.lines
     if layer.cost == 0:
         yield Piece(narrow(np.array([IDENTITY]), lines), np.zeros(1, np.uint8))
         return
-    ranges, classes = [(np.uint64(0), ONES)], 0
+    ranges, classes, done = [(np.uint64(0), ONES)], 0, 0
     while ranges:
-        low, high = ranges.pop()
+        parts, (low, high) = done + len(ranges), ranges.pop()
+        what = f"the {layer}" if parts == 1 else f"the {layer}, part {done + 1} of {parts}"
         table = empty_table(min(table_bytes(layer), room) // 8, work)
         try:
-            _fill(table, layer, files, work, low, high)
+            _fill(table, layer, files, work, low, high, what)
         except _TableFull:
-            sample = table[:: len(table) // 1000 + 1]
-            middle = np.sort(sample[sample != 0])[np.count_nonzero(sample) // 2] & ~_VALUE_BITS
-            ranges += [(middle, high), (low, middle)]
-            del sample
+            ranges += reversed(_cut(table, low, high, max(table_bytes(layer) // room, 2) if parts == 1 else 2))
         else:
             found = hashing.gather_valued(table)
-            classes += found
-            with work.reporter.task(f"Writing the {layer}", found) as advance:
+            classes, done = classes + found, done + 1
+            with work.reporter.task(f"Writing {what}", found) as advance:
                 for piece in work.map(lambda run: _as_piece(run, lines), _ordered_runs(table[:found]), ahead=2):
                     yield piece
                     advance(len(piece.canonical))
         del table
     if classes != layer.size:
         raise RevdbError(f"the {layer} came out with {classes:,} classes instead of {layer.size:,}; it is not kept")
+
+
+def _cut(table: U64, low: np.uint64, high: np.uint64, parts: int) -> list[tuple[np.uint64, np.uint64]]:
+    """Ranges from `low` to `high` that share the slots of a full table about equally."""
+    sample = table[:: len(table) // 10_000 + 1]
+    sample = np.sort(sample[sample != 0])
+    cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts] & ~_VALUE_BITS)
+    return list(pairwise([low, *cuts, high]))
 
 
 def _steps(layer: Layer, files: LayerFiles) -> list[Step]:
@@ -86,7 +92,7 @@ def _steps(layer: Layer, files: LayerFiles) -> list[Step]:
     return [(source, index, chosen) for source, chosen in sources for index in range(len(files.entries(source)))]
 
 
-def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint64, high: np.uint64) -> None:
+def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint64, high: np.uint64, what: str) -> None:
     """Put the slots from `low` up to `high` into `table`."""
     library, arrays = layer.library, arrays_of(layer.library)
 
@@ -118,7 +124,7 @@ def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint6
 
     steps = _steps(layer, files)
     total = sum(files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps)
-    with work.reporter.task(f"Building the {layer}", total) as advance:
+    with work.reporter.task(f"Building {what}", total) as advance:
         for done in work.map(add, parts(), ahead=8):
             advance(done)
 

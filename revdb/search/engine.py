@@ -31,6 +31,7 @@ class Engine:
         self.files.sweep()
         self.questions = 1  # how many like the present one are expected, which makes deeper mirrors pay
         self.scanned: dict[Library, float] = {}  # seconds of scanning since the library's mirror was loaded
+        self.cramped: set[Library] = set()  # whose searches have said that the memory limit slows them
         self._mirrors: dict[Library, Mirror] = {}
         self._pieces: dict[tuple[Layer, int], Piece] = {}
         self._piece_bytes = 0

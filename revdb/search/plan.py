@@ -12,6 +12,7 @@ from revdb.search.mirror import mirror_bytes, mirrored_layers
 PROBE = 5e-9
 _READ, _LOAD, _BUILD = 3e-8, 6e-8, 2.5e-7  # a class
 _OPEN_FILE, _WRITE_FILE = 0.01, 0.06
+_LONG = 30  # from here on, a search says so if more memory would halve its time
 
 Demand = Mapping[Layer, float]  # the layers to scan, with the probes for each of their classes
 
@@ -52,8 +53,20 @@ def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], De
     fitting = [depth for depth in able if mirror_bytes(library, depth) <= engine.work.room]
     if not fitting:
         raise engine.work.too_large(what, mirror_bytes(library, min(able)))
-    best, least = fitting[0], math.inf
-    for depth in fitting:
+    best, seconds = _quickest(engine, library, {depth: able[depth] for depth in fitting})
+    if seconds > _LONG and library not in engine.cramped:
+        ideal, least = _quickest(engine, library, able)
+        if 2 * least < seconds:
+            engine.cramped.add(library)
+            needed = engine.work.memory_for(mirror_bytes(library, ideal))
+            engine.work.reporter.notice(f"The memory limit slows {what}; it is quickest with {needed} (--max-memory)")
+    return best
+
+
+def _quickest(engine: Engine, library: Library, able: Mapping[int, Demand]) -> tuple[int, float]:
+    """The quickest of these depths, and its estimated time."""
+    loaded, best, least = engine.loaded_depth(library), min(able), math.inf
+    for depth in able:
         mirrored = [] if depth == loaded else mirrored_layers(library, depth)
         # Scanning already spent on the loaded mirror counts towards a deeper one, so that a long series of
         # questions, none of which would pay for it alone, still gets there.
@@ -63,4 +76,4 @@ def choose_depth(engine: Engine, library: Library, demand_at: Callable[[int], De
         setup = _loading_seconds(mirrored) + _reading_seconds(engine, mirrored, able[depth])
         if (seconds := max(setup - credit, 0) + engine.questions * scan_seconds(able[depth])) < least:
             best, least = depth, seconds
-    return best
+    return best, least

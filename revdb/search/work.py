@@ -35,12 +35,14 @@ class Work:
         self._deadline: float | None = None
         self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="revdb")
 
+    def memory_for(self, size: int) -> str:
+        """The memory limit that leaves room for tables of `size` bytes."""
+        return format_size(1.01 * (size + self.max_memory - self.room))
+
     def too_large(self, what: str, size: int) -> LimitError:
         """The error for work whose tables take `size` bytes."""
-        needed = format_size(1.01 * (size + self.max_memory - self.room))
-        return LimitError(
-            f"{what} needs {needed} of memory, and the limit is {format_size(self.max_memory)} (--max-memory)"
-        )
+        needed, limit = self.memory_for(size), format_size(self.max_memory)
+        return LimitError(f"{what} needs {needed} of memory, and the limit is {limit} (--max-memory)")
 
     @contextmanager
     def time_limit(self, seconds: float | None) -> Iterator[None]:
