@@ -37,12 +37,13 @@ def anneal(
 
     A result that costs d more is accepted with probability exp(-d / t), where t falls from `heat` to 0.
     """
-    facts, options, misses = shapes[0], np.array([1, _GAP, 0, 0]), np.zeros((2, 1), np.uint64)
+    facts, options, misses = shapes[0], np.array([1, _GAP, 0, 0, 0]), np.zeros((2, 1), np.uint64)
     held, kicked = np.zeros((HELD_ROWS, 5), np.int32), np.zeros((MAX_WRITTEN, 5), np.int32)
     trial = np.zeros((_GAP + MAX_WRITTEN + 2 * _MARGIN, 5), np.int32)
     units, size, saved = np.zeros((2 * len(start) + 16, 5), np.int32), len(start), 0
     _copy_run(start, 0, size, units, 0)
     best, most = start.copy(), 0
+    gap = options[1]  # not the constant, for which numba would compile a second `sweep`
     for tried in range(kicks):
         if not size:
             break
@@ -60,12 +61,11 @@ def anneal(
             copy_unit(kicked, index if step > 0 else count - 1 - index, trial, first - low + index)
         _copy_run(units, last, high - last, trial, first - low + count)
         gain = _cost(units, low, high, facts) - _cost(trial, 0, length, facts)
+        options[4] = high - last  # windows reach forward, so those that begin after the kick are as they were
         while _GAP + length <= len(trial):
             _copy_run(trial, 0, length, trial, _GAP)
-            length, more, _ = sweep(
-                trial[: _GAP + length], _GAP, operands, lines, known, shapes, options, state, misses
-            )
-            gain += more
+            length, more, _ = sweep(trial[: _GAP + length], gap, operands, lines, known, shapes, options, state, misses)
+            gain, options[4] = gain + more, 0
             if not more or not gain:  # at no gain, the sweep has most likely just undone the kick
                 break
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from revdb.kernels.jit import I32, I64, U64, inlined, kernel
-from revdb.kernels.keys import IDENTITY, invert, least_relabellings, smaller, unpack
-from revdb.kernels.simd import load, store
+from revdb.kernels.keys import IDENTITY, ONES, invert, least_relabellings, smaller, then, unpack
+from revdb.kernels.simd import load, pack_nibbles, splat, store
 from revdb.kernels.table import ABSENT, request, slot_of, value_of
 from revdb.kernels.windows import AFTER, BEFORE, MAX_MEMBERS, MAX_SPAN, copy_unit, draw, gather, place_in
 
@@ -32,8 +32,8 @@ def _key_on(window: I32, units: I32, index: int, placed: U64) -> np.uint64:
     """What a unit computes on the window's lines."""
     placement = 0
     for slot in range(4):
-        if units[index, 1 + slot] >= 0:
-            placement |= place_in(window, units[index, 1 + slot] >> 2) << 2 * slot
+        operand = units[index, 1 + slot]
+        placement |= place_in(window, operand >> 2) * (operand >= 0) << 2 * slot
     return np.uint64(placed[units[index, 0], placement])
 
 
@@ -47,6 +47,7 @@ def _price(keys: U64, odd: I32, count: int, known: Known, classes: U64, costs: I
         store(classes, start, smaller(least, inverse))
     for i in range(count):
         request(mirror, slot_of(classes[i]))
+        request(further, slot_of(classes[i]))
     for i in range(count):
         level = value_of(mirror, slot_of(classes[i]))
         cost = value_of(further, slot_of(classes[i])) if level == ABSENT else level + t4_cost * odd[i]
@@ -58,18 +59,20 @@ def _walk(key: np.uint64, odd: int, cost: int, window: I32, known: Known, shapes
     """Write a random circuit of at most `cost` for `key` to the end of `out`. Returns its first row."""
     facts, placed, moves, undo = shapes
     keys, classes = np.zeros(8, np.uint64), np.zeros(8, np.uint64)
-    parities, costs = np.zeros(8, np.int32), np.zeros(8, np.int32)
+    tried, parities, costs = np.zeros(8, np.int32), np.zeros(8, np.int32), np.zeros(8, np.int32)
     row, rest = len(out), key
     while rest != IDENTITY:
         move, offset = -1, draw(state, len(moves))
         for start in range(offset, offset + len(moves), 8):
             for lane in range(8):
-                keys[lane] = _then(rest, undo[(start + lane) % len(moves)])
-                parities[lane] = odd ^ facts[moves[(start + lane) % len(moves), 0], ODD]
-            _price(keys, parities, 8, known, classes, costs)
+                tried[lane] = (start + lane) % len(moves)
+                keys[lane], parities[lane] = undo[tried[lane]], odd ^ facts[moves[tried[lane], 0], ODD]
+            even, uneven = then(unpack(splat(rest)), unpack(load(keys, 0)))
+            store(keys, 0, pack_nibbles(even, uneven) ^ ONES)
+            _price(keys, parities, len(keys), known, classes, costs)
             for lane in range(8):
-                if costs[lane] + facts[moves[(start + lane) % len(moves), 0], COST] <= cost:
-                    move, rest, odd, cost = ((start + lane) % len(moves), keys[lane], parities[lane], costs[lane])
+                if costs[lane] + facts[moves[tried[lane], 0], COST] <= cost:
+                    move, rest, odd, cost = tried[lane], keys[lane], parities[lane], costs[lane]
                     break
             if move >= 0:
                 break
@@ -121,21 +124,22 @@ def sweep(
     """Rewrite `units[start:]` into the front of `units`, trying windows that begin at each unit in turn.
 
     `options` are: the windows tried at each unit; the reach of `gather`; how often in 100 a window that
-    is optimal already is replaced by another of the same cost, which may let a later one improve; and
-    whether to take same-cost replacements with fewer gates instead. Windows whose cost is unknown are
-    noted in `misses` (2, n) as class and present cost. Returns the units written, the cost saved, and
-    the misses met.
+    is optimal already is replaced by another of the same cost, which may let a later one improve;
+    whether to take same-cost replacements with fewer gates instead; and the units at the end that are
+    settled, and begin no window unless a replacement reaches them. Windows whose cost is unknown are noted
+    in `misses` (2, n) as class and present cost. Returns the units written, the cost saved, and the misses met.
     """
     facts, placed = shapes[0], shapes[1]
-    tries, reach, shake, shrink = options[0], options[1], options[2], options[3]
-    marks, fate, spare = np.zeros(lines, np.int64), np.empty(MAX_SPAN, np.int32), np.empty((MAX_SPAN, 5), np.int32)
+    tries, reach, shake, shrink, settled = options[0], options[1], options[2], options[3], len(units) - options[4]
+    span = min(len(units), MAX_SPAN)
+    marks, fate, spare = np.zeros(lines + 1, np.int64), np.empty(span, np.int32), np.empty((span, 5), np.int32)
     window, new = np.zeros(4, np.int32), np.empty((MAX_STEPS, 5), np.int32)
     keys, classes = np.zeros(MAX_MEMBERS, np.uint64), np.zeros(MAX_MEMBERS, np.uint64)
     table = np.zeros((5, MAX_MEMBERS), np.int32)
     members, odd, present, gates, least = table[0], table[1], table[2], table[3], table[4]
     written = saved = missed = attempt = 0
     while start < len(units):
-        if attempt == tries or units[start, 0] < 0 or start - written < MAX_STEPS:
+        if attempt == tries or start >= settled or units[start, 0] < 0 or start - written < MAX_STEPS:
             copy_unit(units, start, units, written)
             start, written, attempt = start + 1, written + 1, 0
             continue
@@ -182,6 +186,6 @@ def sweep(
         if gain == 0 and size > gates[best] + (-1 if shrink else 1):
             continue
         start = _splice(units, start, members[best] + 1, fate, new, first, spare)
-        saved += gain
+        saved, settled = saved + gain, max(settled, members[best] + 1)
         attempt = 0 if gain else attempt
     return written, saved, missed

@@ -18,6 +18,7 @@ CONTROL, TARGET = 1, 2  # roles; the line that a Peres pair's CNOT changes has b
 BEFORE, MEMBER, AFTER = 0, 1, 2  # where a unit goes when a window is gathered
 MAX_MEMBERS = 16
 MAX_SPAN = 4096
+_INSIDE = 16  # marks a line of the window
 
 
 @inlined
@@ -37,10 +38,29 @@ def copy_unit(source: I32, index: int, target: I32, to: int) -> None:
 @inlined
 def place_in(window: I32, line: int) -> int:
     """The position of `line` among the window's four, or -1. Line -1 finds a free position."""
-    for position in range(4):
-        if window[position] == line:
-            return position
-    return -1
+    found = -1
+    for position in range(3, -1, -1):
+        found = position if window[position] == line else found
+    return found
+
+
+@inlined
+def _mark_of(operand: int) -> np.uint64:
+    """Where an operand's line is marked. Padding gets place 0, which is never inside and holds no role."""
+    return np.uint64((operand >> 2) + 1)
+
+
+@inlined
+def _meet(marks: I64, stamp: int, operand: int) -> tuple[int, int]:
+    """The marked roles on an operand's line that do not commute with it, and 1 if the line is in the window."""
+    mark = max(marks[_mark_of(operand)] - stamp, 0)
+    return mark & 5 * ((operand & CONTROL) << 1 | (operand & TARGET) >> 1), mark // _INSIDE
+
+
+@inlined
+def _mark(marks: I64, stamp: int, operand: int, shift: int) -> None:
+    """Add an operand's roles to the mark of its line."""
+    marks[_mark_of(operand)] = max(marks[_mark_of(operand)], stamp) | (operand & 3) * (operand >= 0) << shift
 
 
 @inlined
@@ -60,46 +80,48 @@ def gather(
 
     A window with free positions takes in the lines of units that touch it. Each chance to add a unit is
     passed up `skip` times in 100, and the search gives up `reach` units after the last. `fate[i]` is set
-    for unit `start + i`. `marks[line]` holds, under a stamp, the roles that members have on the line, and
-    above those the roles of the units that must stay after them. Returns the number of members.
+    for unit `start + i`. `marks[line + 1]` holds, under a stamp, the roles that members have on the line,
+    above those the roles of the units that must stay after them, and `_INSIDE`. Returns the number of members.
     """
-    state[1] += 16
-    stamp, count, last = state[1], 0, start
+    state[1] += 2 * _INSIDE
+    stamp, count, last, filled = state[1], 0, start, 0
+    while filled < 4 and window[filled] >= 0:
+        marks[window[filled] + 1], filled = stamp | _INSIDE, filled + 1
     for index in range(start, min(len(units), start + MAX_SPAN)):
-        shape = units[index, 0]
+        row = np.uint64(index)
+        shape = units[row, 0]
         if shape == BARRIER or index - last > reach or count == MAX_MEMBERS:
             break
-        first, stop = (units[index, 1], units[index, 2]) if shape == LARGE else (1, 5)
-        clash = outside = inside = 0
-        for at in range(first, stop):
-            operand = operands[at] if shape == LARGE else units[index, at]
-            if operand < 0:
-                break
-            opposite = (operand & CONTROL) << 1 | (operand & TARGET) >> 1
-            clash |= max(marks[operand >> 2] - stamp, 0) & 5 * opposite
-            if place_in(window, operand >> 2) < 0:
-                outside += 1
-            else:
-                inside += 1
-        free = int(window[0] < 0) + int(window[1] < 0) + int(window[2] < 0) + int(window[3] < 0)
-        joins = shape >= 0 and clash < 4 and outside <= free and (inside > 0 or index == start)
+        clash = inside = size = 0
+        if shape == LARGE:
+            for at in range(units[row, 1], units[row, 2]):
+                clash |= _meet(marks, stamp, operands[np.uint64(at)])[0]
+        else:  # no branch depends on the operands: this is where the optimiser spends its time
+            for at in range(1, 5):
+                roles, within = _meet(marks, stamp, units[row, at])
+                clash, inside, size = clash | roles, inside + within, size + (units[row, at] >= 0)
+        joins = (clash < 4) & (size - inside <= 4 - filled) & ((inside > 0) | (index == start))
         if joins and index > start and draw(state, 100) < skip:
             joins = False
-        fate[index - start] = MEMBER if joins else AFTER if clash else BEFORE
+        fate[np.uint64(index - start)] = MEMBER if joins else AFTER if clash else BEFORE
         if joins:
             members[count], count, last = index, count + 1, index
-        elif not clash:
-            continue
-        for at in range(first, stop):
-            operand = operands[at] if shape == LARGE else units[index, at]
-            if operand < 0:
+            for at in range(1, 5):
+                _mark(marks, stamp, units[row, at], 0)
+            for at in range(1, 1 + size if size > inside else 0):
+                if not marks[_mark_of(units[row, at])] & _INSIDE:
+                    marks[_mark_of(units[row, at])] |= _INSIDE
+                    window[filled], filled = units[row, at] >> 2, filled + 1
+        elif clash:
+            if shape == LARGE:
+                for at in range(units[row, 1], units[row, 2]):
+                    _mark(marks, stamp, operands[np.uint64(at)], 2)
+            else:
+                for at in range(1, 5):
+                    _mark(marks, stamp, units[row, at], 2)
+            closed = 4 * CONTROL * (filled == 4)
+            for position in range(4):
+                closed &= marks[np.uint64(window[position] + 1)]
+            if closed:  # no later unit could have its target here
                 break
-            marks[operand >> 2] = max(marks[operand >> 2], stamp) | (operand & 3) << (0 if joins else 2)
-            if joins and place_in(window, operand >> 2) < 0:
-                window[place_in(window, -1)] = operand >> 2
-        open_lines = free
-        for position in range(4 - free):
-            open_lines += marks[window[position]] < stamp or not marks[window[position]] & 4 * CONTROL
-        if not open_lines:  # no later unit could have its target here
-            break
     return count

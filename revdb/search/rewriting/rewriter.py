@@ -134,7 +134,7 @@ class _Job:
 
     def _sweep(self, shake: int = 0, shrink: bool = False, tries: int = 0, note_misses: bool = False) -> int:
         seed, known, (operands, shapes) = next(self._seeds), self._known.tables(), self._codec.arrays()
-        options = np.array([tries or self._strategy.tries, self._strategy.reach, shake, shrink], np.int64)
+        options = np.array([tries or self._strategy.tries, self._strategy.reach, shake, shrink, 0], np.int64)
 
         def sweep_chunk(chunk: I32) -> tuple[I32, int, U64]:
             gap = len(chunk) + 4 * MAX_STEPS  # room to grow
