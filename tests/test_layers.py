@@ -10,10 +10,12 @@ from support import Notices, dijkstra, new_engine, rows
 
 import revdb
 from revdb import Circuit, Function
+from revdb.kernels.keys import compose
 from revdb.model.function import class_members
 from revdb.model.library import Layer, nct_library
-from revdb.search.arrays import class_keys, widen
+from revdb.search.arrays import arrays_of, class_keys, widen
 from revdb.search.build import build_pieces
+from revdb.search.mirror import mirrored_layers
 from revdb.store.layer_paths import HEAVY_FIRST, layer_path
 
 GATES = nct_library(4, "gc")
@@ -121,6 +123,18 @@ def test_going_deeper_reuses_what_is_there_and_the_mirror_is_only_as_deep_as_nee
         assert layer_path(Path("cache"), Layer(GATES, 0, 2)).stat().st_ino == before.st_ino
         assert max(layer["cost"] for layer in database.info()["layers"]) <= 5
     assert any("Building the missing 4-line gc layers" in text for text in notices.texts)
+
+
+@pytest.mark.parametrize(("objective", "depth"), [("gc", 5), ("qc", 10)])
+def test_a_scan_to_any_level_finds_what_lookups_do(engine, objective, depth):
+    library = nct_library(4, objective)
+    mirror, arrays = engine.mirror(library, depth), arrays_of(library)
+    keys = np.concatenate([engine.piece(layer, 0).canonical[:50] for layer in mirrored_layers(library, depth)])
+    products = compose(keys[:, None], arrays.moves).ravel()
+    for level in range(-1, mirror.depth + 2):
+        wanted = products[mirror.levels(products).astype(int) <= level]
+        assert sorted(mirror.scan(keys, arrays.move_tables, level).product) == sorted(wanted)
+        assert len(wanted) or level < 0
 
 
 def test_the_mirror_answers_gate_counts(engine):

@@ -186,7 +186,7 @@ def test_less_memory_takes_a_shallower_mirror_or_is_refused_with_the_figure():
     with revdb.Database(max_memory="760MB", threads=1) as database:
         assert database.enumerate("hwb4", gates=13, count_only=True)[0].circuits == 1_801_004
         assert database._workspace.engine.loaded_depth(nct_library(4, "gc")) == 6
-        with pytest.raises(revdb.LimitError, match=r"16 gates needs 3\.8 GB of memory, and the limit is 760 MB"):
+        with pytest.raises(revdb.LimitError, match=r"16 gates needs 3\.9 GB of memory, and the limit is 760 MB"):
             database.enumerate("hwb4", gates=16, count_only=True)
 
 

@@ -1,4 +1,4 @@
-"""The mirror: the layers up to some depth as a hash table in memory, behind a Bloom filter."""
+"""The mirror: the layers up to some depth as a hash table in memory, behind Bloom filters."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -18,6 +18,7 @@ from revdb.store.layer_files import LayerFiles
 
 _LOAD = 0.7
 _CLASSES_PER_BLOOM_WORD = 7  # about 2% of misses pass; a larger filter loses more to page-table walks than it saves
+_SHALLOW_SHARE = 0.1
 _PROBES_PER_CALL = 1 << 21
 
 
@@ -33,14 +34,24 @@ def mirrored_layers(library: Library, depth: int) -> list[Layer]:
     ]
 
 
-def _words(layers: Sequence[Layer]) -> tuple[int, int]:
-    classes = sum(layer.size or 0 for layer in layers)
-    return int(classes / _LOAD) + 64, classes // _CLASSES_PER_BLOOM_WORD + 1024
+def _table_words(layers: Sequence[Layer]) -> int:
+    return int(sum(layer.size or 0 for layer in layers) / _LOAD) + 64
+
+
+def _bloom_words(layers: Sequence[Layer]) -> dict[int, int]:
+    """By level, in order, the size of the filter of all classes up to it.
+
+    Shallow levels have filters of their own, since every neighbour of a shallow function passes the deepest.
+    """
+    levels = sorted({layer.level for layer in layers})
+    classes = {level: sum(layer.size or 0 for layer in layers if layer.level <= level) for level in levels}
+    chosen = [level for level in levels[:-1] if classes[level] <= _SHALLOW_SHARE * classes[levels[-1]]]
+    return {level: classes[level] // _CLASSES_PER_BLOOM_WORD + 1024 for level in (*chosen, levels[-1])}
 
 
 def bytes_to_mirror(layers: Sequence[Layer]) -> int:
     """The memory that a mirror of `layers` takes."""
-    return 8 * sum(_words(layers))
+    return 8 * (_table_words(layers) + sum(_bloom_words(layers).values()))
 
 
 @cache
@@ -65,11 +76,14 @@ class Mirror:
         self.library = library = layers[0].library
         self.depth = depth = max(layer.level for layer in layers)
         self._symmetries = arrays_of(library).symmetry_tables
-        self.table, self._bloom = (empty_table(words, work) for words in _words(layers))
+        self.table = empty_table(_table_words(layers), work)
+        self._blooms = {level: empty_table(words, work) for level, words in _bloom_words(layers).items()}
 
         def add(piece: tuple[Layer, int]) -> int:
             keys = widen(files.keys(*piece), library.lines)
-            add_to_bloom(self._bloom, keys, scratch(WORK_WORDS))
+            for level, bloom in self._blooms.items():
+                if piece[0].level <= level:
+                    add_to_bloom(bloom, keys, scratch(WORK_WORDS))
             hashing.to_slots(keys, piece[0].level, keys)
             if not hashing.insert(self.table, keys):
                 raise AssertionError("the mirror is sized from the layers, so it cannot fill up")
@@ -92,9 +106,9 @@ class Mirror:
         size = max(_PROBES_PER_CALL // len(tails), 1)
         room = min(size, len(keys)) * len(tails) + 1
         products, found, ring = np.empty(room, np.uint64), np.empty(room, np.int32), scratch(WORK_WORDS)
-        parts = []
+        bloom, parts = next(b for level, b in self._blooms.items() if level >= min(max_level, self.depth)), []
         for start in range(0, max(len(keys), 1), size):
-            count = scan(keys[start : start + size], inverted, tails, self._bloom, ring, products, found)
+            count = scan(keys[start : start + size], inverted, tails, bloom, ring, products, found)
             levels = self.levels(products[:count])
             within = np.flatnonzero(levels <= min(max_level, hashing.ABSENT - 1))
             key, tail = np.divmod(found[within], np.int32(len(tails)))

@@ -94,8 +94,9 @@ def scan_rates(path):
     def scan(threads):
         return list(Work(threads).map(lambda part: mirror.scan(part, tails, 8), np.array_split(keys, 100)))
 
-    places = np.random.default_rng(0).integers(len(mirror._bloom), size=50_000_000, dtype=np.uint32)
-    rounds = [(timed(scan, 1)[0], timed(scan, 2)[0], timed(read, mirror._bloom, places)[0]) for _ in range(7)]
+    bloom = mirror._blooms[8]
+    places = np.random.default_rng(0).integers(len(bloom), size=50_000_000, dtype=np.uint32)
+    rounds = [(timed(scan, 1)[0], timed(scan, 2)[0], timed(read, bloom, places)[0]) for _ in range(7)]
     one, two, reading = map(min, zip(*rounds, strict=True))
     key_time = best_of(50, canonical, keys[:100_000], arrays.symmetry_tables) / 100_000
     return 1e9 * one / len(keys) / len(tails), 1e9 * key_time, 1e9 * reading / len(places), one / two
