@@ -21,6 +21,7 @@ from revdb.search.rewriting.known import KnownCosts
 from revdb.search.rewriting.units import UnitCodec
 
 _CHUNK = 2048  # units that one thread sweeps at a time
+_STRETCH = 16 * _CHUNK  # units, at least, that are settled together
 _MISSES = 1 << 14  # noted in one sweep of a chunk
 _SHORT = 12  # units; a circuit with fewer gets only that share of the kicks
 
@@ -121,8 +122,7 @@ class _Job:
     def _settle(self) -> None:
         """Repeat until nothing improves."""
         while True:
-            while self._sweep():
-                pass
+            self._sweep_while_it_helps()
             gates = self._codec.decode(self._units)
             fewer = cancel(gates, self._lines, self._objective)
             joined = merged(fewer, self._lines if self._strategy.merge_large else 3)
@@ -131,6 +131,18 @@ class _Job:
             self._units = self._codec.encode(fewer)
             if fewer == gates:
                 return
+
+    def _sweep_while_it_helps(self) -> None:
+        """Stretch by stretch: windows are random, so the sweeps that a whole circuit takes grow with its length."""
+        stretches = np.array_split(self._units, len(self._units) // _STRETCH or 1)
+        try:
+            for index, stretch in enumerate(stretches):
+                self._units = stretch
+                while self._sweep():
+                    stretches[index] = self._units
+                stretches[index] = self._units
+        finally:  # a time limit must leave the circuit whole
+            self._units = np.concatenate(stretches)
 
     def _sweep(self, shake: int = 0, shrink: bool = False, tries: int = 0, note_misses: bool = False) -> int:
         seed, known, (operands, shapes) = next(self._seeds), self._known.tables(), self._codec.arrays()
