@@ -12,6 +12,7 @@ from support import FIXTURES, dijkstra, named, new_engine, random_wide, rows
 
 import revdb
 from revdb import Circuit
+from revdb.errors import TimeLimitError
 from revdb.kernels import kicks
 from revdb.model.equivalence import compare
 from revdb.model.gate import toffoli
@@ -94,6 +95,23 @@ def test_annealing_finds_what_no_window_can(threads):
     before = Circuit.parse("Tab-c Tcd-e Tab-c Tcd-e")  # T4abd-e, with c borrowed
     assert rewritten(prepared(strategy=replace(QUICK, kicks=0, kicks_per_unit=0)), before).qc > 13
     assert str(rewritten(prepared(threads=threads), before)) == "T4abd-e"
+
+
+@pytest.mark.parametrize("sweeps", [1, 7, 10_000])
+def test_a_circuit_settled_in_stretches_stays_whole_whenever_time_ends(monkeypatch, sweeps):
+    before, left, sweep = random_wide(random.Random(3), 7, 400), iter(range(sweeps)), rewriting.sweep
+
+    def limited(*arguments):
+        if next(left, None) is None:
+            raise TimeLimitError("stopped")
+        return sweep(*arguments)
+
+    monkeypatch.setattr(rewriting, "_STRETCH", 50)
+    monkeypatch.setattr(rewriting, "sweep", limited)
+    gates, finished = prepared().rewrite(before.gates, 7)
+    assert finished == (sweeps == 10_000)
+    assert classical_vector(gates, 7) == classical_vector(before.gates, 7)
+    assert not finished or Circuit(7, tuple(gates)).qc < before.qc
 
 
 def test_a_long_circuit_is_rewritten_alike_on_any_number_of_threads():
