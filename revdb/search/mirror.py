@@ -17,8 +17,8 @@ from revdb.search.work import Work
 from revdb.store.layer_files import LayerFiles
 
 _LOAD = 0.7
-_CLASSES_PER_BLOOM_WORD = 7  # about 2% of misses pass; a larger filter loses more to page-table walks than it saves
-_SHALLOW_SHARE = 0.1
+_CLASSES_PER_BLOOM_WORD = 7  # a larger filter loses more to page-table walks than it saves
+_SHALLOW_SHARE = 0.1  # of all classes, at most, in a level's own filter
 _PROBES_PER_CALL = 1 << 21
 
 

@@ -16,16 +16,20 @@ _HEAT = {"gc": 0.5, "qc": 4.5, "qc_plain": 4.5}  # about what one more Toffoli g
 _CHAINS = 2  # that compete, where the circuit is a single piece
 
 
+def _chains(units: int) -> int:
+    return _CHAINS if units <= _PIECE else 1
+
+
 def cycles(units: int, kicks: int) -> list[int]:
     """The kicks of each cycle, for about `kicks` in all."""
-    count = max(round(kicks / (_KICKS_PER_UNIT * units * (_CHAINS if units <= _PIECE else 1))), 1) if units else 0
+    count = max(round(kicks / (_KICKS_PER_UNIT * units * _chains(units))), 1) if units else 0
     return [kicks // count for _ in range(count)] if kicks else []
 
 
 def annealed(units: I32, kicks: int, seed: int, codec: UnitCodec, lines: int, known: Known, work: Work) -> I32:
     """Units that are no dearer, after one cycle. They depend on `seed`, and not on the number of threads."""
     draw, (operands, shapes), parts = random.Random(seed), codec.arrays(), codec.parts()
-    chains = _CHAINS if len(units) <= _PIECE else 1
+    chains = _chains(len(units))
     cuts = range(draw.randrange(_PIECE // 4, _PIECE), len(units) - _PIECE // 4, _PIECE) if chains == 1 else range(0)
     per_unit = kicks / chains / max(len(units), 1)
     heat = _HEAT[codec.library.objective] * min(per_unit / _KICKS_PER_UNIT, 1)
