@@ -10,15 +10,15 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from revdb.errors import FileFormatError
-from revdb.loaders.comments import claimed_cost
-from revdb.loaders.integer_list import read_integer_list, resembles_integer_list
+from revdb.loaders.circuits.comments import claimed_cost
+from revdb.loaders.circuits.real import read_real
+from revdb.loaders.circuits.tfc import read_tfc
 from revdb.loaders.limits import MAX_ARCHIVE_BYTES
-from revdb.loaders.pla import read_pla
-from revdb.loaders.real import read_real
 from revdb.loaders.source import Source
-from revdb.loaders.spec import read_spec
+from revdb.loaders.tables.integer_list import read_integer_list, resembles_integer_list
+from revdb.loaders.tables.pla import read_pla
+from revdb.loaders.tables.spec import read_spec
 from revdb.loaders.text import check_size, decode, path_text, read_bytes, unreadable, valid_text
-from revdb.loaders.tfc import read_tfc
 from revdb.model.circuit import Circuit, Wire
 from revdb.model.function import Function
 

@@ -17,6 +17,6 @@ def write_circuit(
     circuit: Circuit, path: str | os.PathLike[str], *, format: str | None = None, title: str = ""
 ) -> None:
     """Write `real`, `tfc`, `qasm2`, `qasm3`, `quantikz` or `svg`; by default, what the suffix says."""
-    from revdb.loaders import writers
+    from revdb.loaders.circuits import writers
 
     writers.write_circuit(circuit, Path(path), format, title)

@@ -12,18 +12,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from revdb.errors import RevdbError
-from revdb.jobs.workspace import Workspace
-from revdb.paths import cache_path, database_path
 from revdb.progress import Reporter
-from revdb.resources import parse_size
+from revdb.system.paths import cache_path, database_path
+from revdb.system.resources import parse_size
+from revdb.workspace import Workspace
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
     from revdb.jobs.batch import Functions
-    from revdb.jobs.resolve import FunctionLike
     from revdb.model.circuit import Circuit
     from revdb.model.library import Objective
+    from revdb.resolve import FunctionLike
     from revdb.results import BatchResult, Census, LoadResult, OptimizeResult, Population, Synthesis
 
 StrPath = str | os.PathLike[str]
@@ -88,12 +88,12 @@ class Database:
         time_limit: float | None = None,
     ) -> Synthesis:
         """Find and store a cheapest circuit. At a limit it is the best so far, and `proven` is false."""
-        from revdb.jobs.resolve import resolve
         from revdb.model.library import check_objective
+        from revdb.resolve import resolve
 
         objective, target = check_objective(minimize), resolve(self._workspace, function, name)
-        from revdb.jobs.searcher import searcher
         from revdb.jobs.synth import Synthesizer
+        from revdb.runners.choice import searcher
 
         with searcher(self._workspace, None, time_limit) as local:
             synthesizer = Synthesizer(self._workspace, local, objective, free_outputs, time_limit)
@@ -118,11 +118,11 @@ class Database:
         `count_only` stores only the figures; `max_qc` and `keep="best"` only the cheap end. At the time
         limit the last population is incomplete. `scheduler` is the address of a Dask scheduler.
         """
-        from revdb.jobs.resolve import resolve
+        from revdb.resolve import resolve
 
         target = resolve(self._workspace, function, name)
         from revdb.jobs.enumerate import Enumeration, Request
-        from revdb.jobs.searcher import searcher
+        from revdb.runners.choice import searcher
 
         request = Request(gates, extra, count_only, max_qc, keep, time_limit)
         with searcher(self._workspace, scheduler, time_limit) as chosen:
@@ -139,8 +139,8 @@ class Database:
     ) -> BatchResult:
         """`synth` for a list file, a mapping from names, or any iterable of functions."""
         from revdb.jobs.batch import Batch
-        from revdb.jobs.searcher import searcher
         from revdb.model.library import check_objective
+        from revdb.runners.choice import searcher
 
         objective, batch = check_objective(minimize), Batch(self._workspace, functions)
         with searcher(self._workspace, scheduler, time_limit) as chosen:
@@ -161,7 +161,7 @@ class Database:
         """`enumerate` for a list file, a mapping from names, or any iterable of functions."""
         from revdb.jobs.batch import Batch
         from revdb.jobs.enumerate import Request
-        from revdb.jobs.searcher import searcher
+        from revdb.runners.choice import searcher
 
         request, batch = (
             Request(gates, extra, count_only, max_qc, keep, time_limit),

@@ -13,7 +13,7 @@ from revdb.model.costs import gate_cost, is_peres_pair
 from revdb.model.gate import NCT_GATES, Gate, nct_gates, toffoli
 from revdb.model.packing import unpack_codes
 from revdb.model.simulate import classical_vector
-from revdb.paths import cache_path
+from revdb.system.paths import cache_path
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -49,8 +49,8 @@ class Notices(Reporter):
 
 
 def new_engine(cache=None, depth=None, threads=None):
-    from revdb.search.engine import Engine
-    from revdb.search.work import Work
+    from revdb.layers.engine import Engine
+    from revdb.system.work import Work
 
     return Engine(cache or cache_path(), Work(threads, reporter=Notices()), depth)
 

@@ -95,7 +95,7 @@ def export(
     circuit, title = _circuit(ctx, db, given or "")
     if output:
         return write_circuit(circuit, output, format=format_, title=title)
-    from revdb.loaders.writers import render
+    from revdb.loaders.circuits.writers import render
 
     print(render(circuit, format_ or "real", title), end="")
 

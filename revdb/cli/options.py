@@ -10,8 +10,8 @@ from typer.core import TyperCommand
 from revdb.cli.progress import ConsoleReporter
 from revdb.database import Database
 from revdb.errors import RevdbError
-from revdb.jobs.workspace import Workspace
-from revdb.resources import parse_size
+from revdb.system.resources import parse_size
+from revdb.workspace import Workspace
 
 EXIT_ERROR, EXIT_LIMIT, EXIT_INTERRUPTED, EXIT_CLOSED_PIPE = 1, 3, 130, 141
 

@@ -11,8 +11,8 @@ from revdb.cli import options as o
 from revdb.cli import results
 from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.function import Function
-from revdb.paths import cache_path, require_folder_of
-from revdb.resources import format_size
+from revdb.system.paths import cache_path, require_folder_of
+from revdb.system.resources import format_size
 
 
 def build(
@@ -63,7 +63,7 @@ def synth(
     Example: revdb synth PRESENT --minimize qc_plain --free-outputs
     """
     if output:
-        from revdb.loaders.writers import format_for
+        from revdb.loaders.circuits.writers import format_for
 
         format_for(output)
         require_folder_of(output)

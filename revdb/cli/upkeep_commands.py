@@ -8,7 +8,7 @@ import typer
 from revdb.cli import options as o
 from revdb.cli.output import print_json, print_table, say, visible
 from revdb.errors import RevdbError
-from revdb.resources import format_size
+from revdb.system.resources import format_size
 
 
 def functions(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> None:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from revdb.errors import FileFormatError, LimitError, RevdbError
 from revdb.jobs.enumerate import Enumeration, Request, Unanswerable
-from revdb.jobs.resolve import FunctionLike, Resolver, Target
-from revdb.jobs.searcher import Searcher
 from revdb.jobs.synth import Synthesizer, by_class
-from revdb.jobs.workspace import Workspace
-from revdb.loaders.function_list import read_function_list
+from revdb.loaders.tables.function_list import read_function_list
 from revdb.model.library import Objective
+from revdb.resolve import FunctionLike, Resolver, Target
 from revdb.results import BatchResult, Population
+from revdb.runners.local import Searcher
+from revdb.workspace import Workspace
 
 Functions = str | os.PathLike[str] | Mapping[str, FunctionLike] | Iterable[FunctionLike]
 

@@ -1,9 +1,9 @@
 """Building layers ahead of time."""
 
 from revdb.errors import RevdbError
-from revdb.jobs.workspace import Workspace
+from revdb.layers.mirror import mirrored_layers
 from revdb.model.library import check_objective, nct_library
-from revdb.search.mirror import mirrored_layers
+from revdb.workspace import Workspace
 
 
 def build(workspace: Workspace, lines: int, objective: str, depth: int) -> None:

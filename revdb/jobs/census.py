@@ -4,13 +4,13 @@ import time
 
 import numpy as np
 
-from revdb.jobs.workspace import Workspace
+from revdb.layers.arrays import narrow
+from revdb.populations.census import optimal_circuits
+from revdb.populations.packed import measured
 from revdb.results import Census
-from revdb.search.arrays import narrow
-from revdb.search.census import optimal_circuits
-from revdb.search.packed import measured
 from revdb.store import census as store
 from revdb.store.circuits import PACKED_MEASURES
+from revdb.workspace import Workspace
 
 _ROWS_BYTES = 300_000_000  # for sorting and joining the circuits
 

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 
 from revdb.errors import RevdbError
-from revdb.jobs.workspace import Workspace
+from revdb.layers.arrays import widen
+from revdb.layers.verify import verify_layer
 from revdb.model.circuit import Circuit
 from revdb.model.costs import Measures
 from revdb.model.function import Function
 from revdb.model.packing import MAX_PACKED_GATES
-from revdb.paths import DEFAULT_DATABASE
-from revdb.search.arrays import widen
-from revdb.search.packed import code_at, measured
-from revdb.search.verify import verify_layer
+from revdb.populations.packed import code_at, measured
 from revdb.store import circuits, integrity
 from revdb.store.layer_files import DamagedLayer
 from revdb.store.layer_paths import cached_layers
 from revdb.store.sql import Connection
 from revdb.store.user_file import Unreadable
+from revdb.system.paths import DEFAULT_DATABASE
+from revdb.workspace import Workspace
 
 
 def _some(fault: str, examples: Sequence[object]) -> list[str]:

@@ -7,16 +7,16 @@ from dataclasses import asdict, dataclass
 from itertools import chain
 
 from revdb.errors import RevdbError, TimeLimitError
-from revdb.jobs.population_writer import PopulationWriter
-from revdb.jobs.resolve import Target
-from revdb.jobs.searcher import Enumerator, Question, Searcher
-from revdb.jobs.workspace import Workspace
 from revdb.model.tally import Tally
-from revdb.resources import format_size, free_disk
+from revdb.populations.search import MAX_GATES, Counted, check_length
+from revdb.populations.writer import PopulationWriter
+from revdb.resolve import Target
 from revdb.results import Population
-from revdb.search.population import MAX_GATES, Counted, check_length
+from revdb.runners.local import Enumerator, Question, Searcher
 from revdb.store import runs
 from revdb.store.circuits import BYTES_PER_CIRCUIT
+from revdb.system.resources import format_size, free_disk
+from revdb.workspace import Workspace
 
 _SIZING_SECONDS = 20  # how long a population that is already too large is still counted, to give its size
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from revdb.errors import RevdbError
-from revdb.jobs.workspace import Workspace
-from revdb.loaders.writers import FORMATS, safe_file_name, write_circuit
+from revdb.loaders.circuits.writers import FORMATS, safe_file_name, write_circuit
 from revdb.model.circuit import Circuit
 from revdb.store import circuits
 from revdb.store.query import running
+from revdb.workspace import Workspace
 
 MAX_FILES = 100_000
 _CIRCUITS_PER_READ = 2000

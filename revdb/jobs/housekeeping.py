@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from revdb.errors import RevdbError
-from revdb.jobs.resolve import Resolver
-from revdb.jobs.workspace import Workspace
-from revdb.paths import KERNEL_FOLDER
+from revdb.resolve import Resolver
 from revdb.store import functions, removal
 from revdb.store.describe import row_counts
 from revdb.store.layer_paths import cached_layers, layer_folder, layer_path
 from revdb.store.migrations import stored_format
 from revdb.store.query import blank
+from revdb.system.paths import KERNEL_FOLDER
+from revdb.workspace import Workspace
 
 
 def info(workspace: Workspace) -> dict[str, object]:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from revdb.errors import FileFormatError
-from revdb.jobs.workspace import Workspace
 from revdb.loaders.files import LoadedFile, read_paths
 from revdb.model.circuit import Circuit
 from revdb.model.function import MAX_LINES
@@ -12,6 +11,7 @@ from revdb.model.simulate import MAX_QUANTUM_LINES, permutation
 from revdb.results import Loaded, LoadResult
 from revdb.store import circuits, functions
 from revdb.store.sql import Connection
+from revdb.workspace import Workspace
 
 _BATCH_GATES, _BATCH_FILES = 500_000, 2000  # in one transaction
 _QUANTUM_STEPS = 2 * 10**7  # the most that finding out whether V gates make a permutation may take

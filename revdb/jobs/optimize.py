@@ -5,21 +5,21 @@ from pathlib import Path
 
 from revdb.errors import FileFormatError, RevdbError
 from revdb.jobs.load import storable, store_files
-from revdb.jobs.resolve import Target
-from revdb.jobs.searcher import LocalSearcher
 from revdb.jobs.synth import Synthesizer
-from revdb.jobs.workspace import Workspace
+from revdb.loaders.circuits.writers import format_for, write_circuit
 from revdb.loaders.files import CIRCUIT_SUFFIXES, LoadedFile, read_file
-from revdb.loaders.writers import format_for, write_circuit
 from revdb.model.circuit import Circuit
-from revdb.model.equivalence import compare
 from revdb.model.function import MAX_LINES
 from revdb.model.gate import Gate
 from revdb.model.library import Objective
-from revdb.paths import require_folder_of
+from revdb.resolve import Target
 from revdb.results import Optimization, OptimizeResult
-from revdb.search.rewriting.rewriter import Rewriter, Strategy, cancel, cost_of
+from revdb.rewriting.equivalence import compare
+from revdb.rewriting.rewriter import Rewriter, Strategy, cancel, cost_of
+from revdb.runners.local import LocalSearcher
 from revdb.store import circuits
+from revdb.system.paths import require_folder_of
+from revdb.workspace import Workspace
 
 _FILE_EFFORT = 10_000  # the fixed work on a file, as the bytes of circuit that take as long
 

@@ -3,17 +3,17 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from revdb.atomic import replacing
+from revdb.drawing.findings import Findings
 from revdb.errors import RevdbError
-from revdb.jobs.resolve import FunctionLike, resolve
-from revdb.jobs.workspace import Workspace
 from revdb.model.circuit import Circuit
 from revdb.model.symmetry import computes
-from revdb.paths import require_folder_of
-from revdb.report.findings import Findings
+from revdb.resolve import FunctionLike, resolve
 from revdb.store import circuits, functions
 from revdb.store.minima import best_minima
 from revdb.store.saved import saved_query
+from revdb.system.atomic import replacing
+from revdb.system.paths import require_folder_of
+from revdb.workspace import Workspace
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
 
@@ -57,7 +57,7 @@ def report(workspace: Workspace, given: FunctionLike, output: Path) -> None:
     if output.suffix.lower() not in (".html", ".htm") and output.suffix:
         raise RevdbError(f"a report is HTML; end {output} with .html")
     findings = _findings(workspace, given, output)
-    from revdb.report.page import render
+    from revdb.drawing.page import render
 
     with replacing(output) as temporary:
         temporary.write_text(render(findings), "utf-8")
@@ -71,7 +71,7 @@ def plot(workspace: Workspace, given: FunctionLike, output: Path, chart: str) ->
     if chart not in ("all", "costs", "front"):
         raise RevdbError(f"{chart!r} is not a chart; choose all, costs or front")
     findings = _findings(workspace, given, output)
-    from revdb.report import charts
+    from revdb.drawing import charts
 
     chosen = [name for name in charts.available(findings) if chart in ("all", name)]
     if not chosen:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from revdb.errors import RevdbError
 from revdb.jobs.enumerate import Enumeration, Request
-from revdb.jobs.resolve import Resolver, Target
-from revdb.jobs.searcher import LocalSearcher
 from revdb.jobs.synth import Synthesizer
-from revdb.jobs.workspace import Workspace
 from revdb.model.catalogue import catalogue, published_rows
+from revdb.resolve import Resolver, Target
 from revdb.results import BatchResult
+from revdb.runners.local import LocalSearcher
+from revdb.workspace import Workspace
 
 
 def reproduce(

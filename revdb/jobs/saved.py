@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from revdb.jobs.workspace import Workspace
 from revdb.store.saved import saved_query
+from revdb.workspace import Workspace
 
 
 def prepared(workspace: Workspace, name: str, given: Mapping[str, object]) -> tuple[str, dict[str, object]]:
@@ -11,7 +11,7 @@ def prepared(workspace: Workspace, name: str, given: Mapping[str, object]) -> tu
     query = saved_query(name)
     parameters = query.bind(given)
     if "function" in query.parameters and "function" in parameters:
-        from revdb.jobs.resolve import stored_name
+        from revdb.resolve import stored_name
 
         parameters["function"] = stored_name(workspace, str(parameters["function"]))
     return query.sql, parameters

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from revdb.errors import RevdbError
-from revdb.jobs.resolve import Target
-from revdb.jobs.searcher import Question, Searcher
-from revdb.jobs.workspace import Workspace
+from revdb.layers.arrays import class_keys
 from revdb.model.circuit import Circuit
 from revdb.model.function import Function
 from revdb.model.library import Objective
 from revdb.model.notation import line_letter
 from revdb.model.symmetry import carried, computes
+from revdb.resolve import Target
 from revdb.results import Synthesis
-from revdb.search.arrays import class_keys
+from revdb.runners.local import Question, Searcher
 from revdb.store import circuits, functions, runs
 from revdb.store.minima import Minimum, find_minima, save_minima
+from revdb.workspace import Workspace
 
 _SAVE_EVERY_SECONDS = 5  # what a kill can cost a batch
 

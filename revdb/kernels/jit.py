@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from revdb.paths import KERNEL_FOLDER, cache_path, is_writable, platform_cache
+from revdb.system.paths import KERNEL_FOLDER, cache_path, is_writable, platform_cache
 
 U64 = NDArray[np.uint64]
 U8 = NDArray[np.uint8]
@@ -22,15 +22,17 @@ I64 = NDArray[np.int64]
 
 F = TypeVar("F", bound=Callable[..., Any])
 _ABANDONED_SECONDS = 600
+_SHARED = Path(__file__).parent
 
 
 @cache
-def _cache_folder() -> Path | None:
+def _cache_folder(package: Path = _SHARED) -> Path | None:
     """Where compiled code is kept, or None if nowhere is writable.
 
-    numba misses changes to a callee in another file, so the folder is named after all kernel sources.
+    numba misses changes to a callee in another file, so the folder is named after the sources of the
+    kernel's own package and of the shared one.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in sorted({*_SHARED.glob("*.py"), *package.glob("*.py")}))
     version = hashlib.sha256(sources).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), cache_path(), platform_cache()):
         if base and is_writable(folder := Path(base) / KERNEL_FOLDER / version):
@@ -50,7 +52,7 @@ def never_compiled() -> bool:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
-    folder, previous = _cache_folder(), numba.config.CACHE_DIR
+    folder, previous = _cache_folder(Path(function.__code__.co_filename).parent), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
         return cast(F, numba.njit(nogil=True, cache=folder is not None, error_model="numpy")(function))

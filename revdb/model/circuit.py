@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from revdb.errors import RevdbError
 from revdb.model.costs import Measures, measure
-from revdb.model.diagram import draw_diagram
 from revdb.model.function import MAX_LINES, Function
 from revdb.model.gate import Gate, fault_of
 from revdb.model.notation import format_gates, line_letter, parse_gates
 from revdb.model.simulate import permutation
-from revdb.model.svg import draw_svg
 
 # A notebook shows no more than this, so that a huge circuit cannot hang it.
 _PREVIEW_GATES, _PREVIEW_LINES = 300, 200
@@ -114,15 +112,21 @@ class Circuit:
 
     def diagram(self, width: int = 100) -> str:
         """A wire diagram for the terminal, wrapped to `width` columns, with Peres pairs marked."""
+        from revdb.drawing.diagram import draw_diagram
+
         return draw_diagram(self.gates, *self.line_labels(), width)
 
     def svg(self, title: str = "") -> str:
         """The whole circuit as an SVG picture, with Peres pairs marked."""
+        from revdb.drawing.svg import draw_svg
+
         return draw_svg(self.gates, *self.line_labels(), title)
 
     def _repr_svg_(self) -> str | None:
         if self.lines > _PREVIEW_LINES:
             return None
+        from revdb.drawing.svg import draw_svg
+
         return draw_svg(self.gates, *self.line_labels(), limit=_PREVIEW_GATES)
 
     def __str__(self) -> str:

@@ -18,13 +18,13 @@ import numpy as np
 from filelock import FileLock
 from numpy.typing import NDArray
 
-from revdb.atomic import replacing, temporaries
 from revdb.errors import RevdbError
 from revdb.model.library import Layer
-from revdb.paths import is_writable
-from revdb.resources import format_size, free_disk
 from revdb.store.layer_paths import layer_folder, layer_name, layer_path
 from revdb.store.sql import PORTABLE, ROW_GROUP, Connection, connect, first_line, literal, registered
+from revdb.system.atomic import replacing, temporaries
+from revdb.system.paths import is_writable
+from revdb.system.resources import format_size, free_disk
 
 PIECE_ROWS = 8 * ROW_GROUP
 BYTES_PER_CLASS = 8  # on disk, rounded up

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from revdb.atomic import replacing
 from revdb.errors import RevdbError
-from revdb.paths import require_folder_of
 from revdb.store.query import Relation
+from revdb.system.atomic import replacing
+from revdb.system.paths import require_folder_of
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"  # what a spreadsheet would calculate

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import duckdb
 
-from revdb.atomic import sweep, temporary_name
 from revdb.errors import LimitError, RevdbError
-from revdb.paths import require_folder_of
 from revdb.progress import Reporter
 from revdb.store.migrations import current_format, migrate, stored_format
 from revdb.store.sql import PORTABLE, Connection, connect, first_line, literal
+from revdb.system.atomic import sweep, temporary_name
+from revdb.system.paths import require_folder_of
 
 _LOCK_SECONDS = 60.0
 _QUIET_SECONDS = 0.5  # a shorter wait is not worth a notice

@@ -8,8 +8,8 @@ from statistics import mean
 from harness import compare, isolated, setting, show, timed
 
 import revdb
-from revdb.jobs.searcher import Question, answer
 from revdb.model.library import nct_library
+from revdb.runners.local import Question, answer
 
 sys.path.append(str(Path(__file__).parent.parent))
 from dask_cluster import running_cluster

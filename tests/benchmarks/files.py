@@ -10,7 +10,7 @@ from harness import best_of, compare, setting, show, timed
 import revdb
 from revdb.model.circuit import Circuit
 from revdb.model.gate import toffoli
-from revdb.search.rewriting.rewriter import Rewriter, Strategy, cancel
+from revdb.rewriting.rewriter import Rewriter, Strategy, cancel
 
 STRATEGIES = {
     "one pass of windows until nothing improves": Strategy(rounds=0),

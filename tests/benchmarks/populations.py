@@ -13,8 +13,8 @@ from harness import best_of, compare, expected, isolated, peak_gb, run_baseline,
 import revdb
 from revdb.model.catalogue import catalogue
 from revdb.model.library import nct_library
-from revdb.paths import cache_path
 from revdb.store.layer_paths import layer_folder
+from revdb.system.paths import cache_path
 
 GATES = nct_library(4, "gc")
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+avx,+bmi,+bmi2,+ssse3,+sse4.2,+popcnt"}
@@ -74,9 +74,9 @@ def scan_rates(path):
 
     from revdb.kernels.keys import canonical, paired_tables
     from revdb.kernels.simd import prefetch
+    from revdb.layers.arrays import arrays_of, wide_key
     from revdb.model.library import Layer
-    from revdb.search.arrays import arrays_of, wide_key
-    from revdb.search.work import Work
+    from revdb.system.work import Work
 
     @numba.njit
     def read(words, places):

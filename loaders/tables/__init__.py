@@ -1,0 +1,1 @@
+"""Truth tables, vectors and lists of functions."""

@@ -1,0 +1,1 @@
+"""Building layers, mirroring them in memory, planning and scanning."""

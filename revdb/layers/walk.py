@@ -1,0 +1,49 @@
+"""The last-gate walk: an optimal circuit for a function whose layer is known."""
+
+import numpy as np
+
+from revdb.kernels.keys import ONES, canonical, compose, inverse
+from revdb.layers.arrays import arrays_of, narrow
+from revdb.layers.engine import Engine
+from revdb.model.gate import Gate
+from revdb.model.library import Layer
+from revdb.store.layer_files import DamagedLayer
+from revdb.store.layer_paths import HEAVY_FIRST
+
+
+def _last_gate(engine: Engine, layer: Layer, key: np.uint64) -> int | None:
+    entries, stored = engine.files.entries(layer), int(narrow(np.array([key]), layer.library.lines)[0])
+    index = max(sum(entry.first <= stored for entry in entries) - 1, 0)
+    if len(entries) > 1 and not engine.is_cached(layer, index):
+        return engine.files.last_gate(layer, stored)
+    piece = engine.piece(layer, index)
+    at = min(int(piece.canonical.searchsorted(key)), len(piece.canonical) - 1)
+    return int(piece.last_gate[at]) if piece.canonical[at] == key else None
+
+
+def walk(engine: Engine, layer: Layer, key: np.uint64) -> list[Gate]:
+    """Take last moves off the function `key` until the identity is left."""
+    library, arrays = layer.library, arrays_of(layer.library)
+    # Where only the inverse relabels to the representative, go on with the inverse: its last gates
+    # are the function's first.
+    ends: tuple[list[Gate], list[Gate]] = ([], [])  # from the back and from the front, outermost first
+    rest, side, visited = np.array([key]), 0, [layer]
+    while True:
+        representative, symmetry = canonical(rest, arrays.symmetry_tables)
+        if symmetry[0] == ONES:
+            rest, side = inverse(rest), 1 - side
+            continue
+        stored = _last_gate(engine, layer, representative[0])
+        stored = None if stored is None else stored % HEAVY_FIRST
+        if stored is not None and layer.cost == 0:
+            return ends[1] + ends[0][::-1]
+        earlier = None if stored is None or stored >= len(library.moves) else layer.before(library.moves[stored])
+        if stored is None or earlier is None:
+            for suspect in visited[-2:]:  # a checked read names the guilty one
+                for index in range(len(engine.files.entries(suspect))):
+                    engine.files.piece(suspect, index)
+            raise DamagedLayer(layer, "a last gate leads nowhere")
+        move = arrays.relabelled[symmetry[0]].tolist().index(stored + 1)
+        ends[side].extend(reversed(library.moves[move].gates))
+        rest, layer = compose(rest, arrays.undo[move]), earlier
+        visited.append(layer)

@@ -1,0 +1,1 @@
+"""Every circuit of a function: counting and listing them."""

@@ -1,0 +1,180 @@
+"""A population: every circuit of exactly some length, with no two equal gates side by side.
+
+Each circuit passes through one midpoint: the function of its first `before` gates. One scan of the layers
+finds the midpoints, and the circuits through them then need only direct lookups. The scan falls into
+shards that share no circuit, so they can run on any thread or machine.
+"""
+
+import threading
+from collections.abc import Iterable, Iterator
+from itertools import chain, takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from revdb.errors import RevdbError
+from revdb.kernels.jit import U64
+from revdb.kernels.keys import compose, inverse, paired_tables
+from revdb.layers.arrays import arrays_of, wide_key
+from revdb.layers.engine import Engine
+from revdb.layers.mirror import Mirror
+from revdb.layers.plan import Demand, choose_depth, scan_seconds
+from revdb.model.function import Function
+from revdb.model.library import Layer, Library, nct_library
+from revdb.model.tally import Tally
+from revdb.populations.graph import Graph, graphs
+from revdb.store.layer_files import PIECE_ROWS
+
+MAX_GATES = 16
+_SHARD_CLASSES = PIECE_ROWS // 16
+_MIDPOINTS_PER_GRAPH = 2048
+_CIRCUITS_PER_ARRAY = 1 << 17
+
+
+class Shard(NamedTuple):
+    """A run of one layer's classes."""
+
+    level: int
+    start: int
+    stop: int
+
+
+class Counted(NamedTuple):
+    """Some midpoints, and the tally of the circuits through them."""
+
+    midpoints: U64
+    tally: Tally
+
+
+def check_length(gates: int) -> None:
+    """Refuse a length that populations do not reach."""
+    if not 0 <= gates <= MAX_GATES:
+        raise RevdbError(f"populations are computed for 0 to {MAX_GATES} gates, not {gates}")
+
+
+def shards(library: Library, before: int) -> list[Shard]:
+    """The shards of a scan over every function of at most `before` gates."""
+    sizes = library.sizes[0][: before + 1]
+    return [
+        Shard(level, start, min(start + _SHARD_CLASSES, size))
+        for level, size in enumerate(sizes)
+        for start in range(0, size, _SHARD_CLASSES)
+    ]
+
+
+def _demand(library: Library, gates: int, depth: int, before: int | None, tails: int) -> Demand | None:
+    """The layers of prefixes to scan with a mirror of `depth`; None if it is too shallow."""
+    if library.lines == 3:  # the whole group is small: one graph from the identity holds every circuit
+        return {Layer(library, 0, 0): 2 * tails} if depth >= min(gates, library.deepest) else None
+    before = max(gates - depth, 0) if before is None else before
+    if before > depth + 1 or gates - before > depth:
+        return None
+    return {Layer(library, 0, level): 2 * tails for level in range(before + 1)}
+
+
+def check_memory(engine: Engine, lines: int, gates: int) -> None:
+    """Refuse a population that no mirror within the memory limit can find."""
+    library = nct_library(lines, "gc")
+    choose_depth(
+        engine, library, lambda depth: _demand(library, gates, depth, None, 1), f"a population of {gates} gates"
+    )
+
+
+class PopulationSearch:
+    """The search for one function's circuits of `gates` gates. Making one builds and loads what it needs.
+
+    The suffixes have at most as many gates as the mirror is deep. The prefixes may have one more, since
+    their midpoint comes from the scan and only the functions before it are looked up.
+    """
+
+    def __init__(self, engine: Engine, function: Function, gates: int, before: int | None = None) -> None:
+        check_length(gates)
+        self.engine, self.function, self.gates = engine, function, gates
+        self.library = library = nct_library(function.lines, "gc")
+        self._arrays, self._target = arrays_of(library), wide_key(function)
+        # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
+        self._tails, self._tail_of = np.unique(
+            self._arrays.relabel(np.array([self._target]), self._arrays.symmetries), return_inverse=True
+        )
+        self._tables = paired_tables(self._tails)
+
+        def demand_at(depth: int) -> Demand | None:
+            return _demand(library, gates, depth, before, len(self._tails))
+
+        depth = choose_depth(engine, library, demand_at, f"a population of {gates} gates")
+        demand = demand_at(depth) or {}
+        engine.build(demand)
+        self._mirror: Mirror = engine.mirror(library, depth)
+        self.before = len(demand) - 1
+        engine.scanned[library] += scan_seconds(demand)
+
+    def _keys(self, shard: Shard) -> U64:
+        layer, parts, offset = Layer(self.library, 0, shard.level), [], 0
+        for index, entry in enumerate(self.engine.files.entries(layer)):
+            if offset < shard.stop and shard.start < offset + entry.classes:
+                parts.append(
+                    self.engine.piece(layer, index).canonical[max(shard.start - offset, 0) : shard.stop - offset]
+                )
+            offset += entry.classes
+        return np.concatenate(parts)
+
+    def _midpoints(self, keys: U64) -> U64:
+        """The midpoints among the members of the classes `keys`."""
+        found = []
+        for inverted in (False, True):
+            hits = self._mirror.scan(keys, self._tables, self.gates - self.before, inverted=inverted)
+            # Each hit is a midpoint of a relabelled function: relabel it back, in every way there is.
+            prefixes = keys[hits.key] if inverted else inverse(keys[hits.key])
+            hit, symmetry = np.nonzero(hits.tail[:, None] == self._tail_of)
+            moved = self._arrays.symmetries[symmetry]
+            found.append(compose(compose(moved, prefixes[hit]), inverse(moved)))
+        midpoints = np.sort(np.concatenate(found))
+        return midpoints[np.flatnonzero(np.diff(midpoints, prepend=np.uint64(0)))]
+
+    def _batches(self, chosen: list[Shard]) -> Iterator[tuple[U64, float]]:
+        """The midpoints of `chosen` in batches, each with the number of scanned classes it stands for."""
+        work, waiting, classes = self.engine.work, np.empty(0, np.uint64), 0.0
+        size = 8  # small at first, so that even a short time limit has something to keep
+        for done, midpoints in work.map(lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)):
+            waiting, classes = np.concatenate([waiting, midpoints]), classes + done
+            while len(waiting) >= size:
+                share = classes * size / len(waiting)
+                yield waiting[:size], share
+                waiting, classes, size = waiting[size:], classes - share, min(4 * size, _MIDPOINTS_PER_GRAPH)
+            if classes >= 8 * _SHARD_CLASSES:  # midpoints are scarce: show progress and keep what there is
+                yield waiting, classes
+                waiting, classes = waiting[:0], 0
+        yield waiting, classes
+
+    def _graphs(self, midpoints: U64) -> Iterator[Graph]:
+        if len(midpoints):
+            yield from graphs(self._mirror, self._target, midpoints, self.before, self.gates - self.before)
+
+    def count(self, chosen: list[Shard] | None = None) -> Iterator[tuple[Counted, float]]:
+        """Tally the circuits of some shards, or all, batch by batch, each with its share of the whole."""
+
+        def count_batch(batch: tuple[U64, float]) -> tuple[Counted, float]:
+            tally = Tally()
+            for graph in takewhile(lambda _: not abandoned.is_set(), self._graphs(batch[0])):
+                tally.add(graph.tally)
+            return Counted(batch[0].copy(), tally), batch[1] / sum(self.library.sizes[0][: self.before + 1])
+
+        batches = self._batches(shards(self.library, self.before) if chosen is None else chosen)
+        abandoned = threading.Event()
+        try:
+            yield from self.engine.work.map(count_batch, batches, ahead=1)
+        finally:
+            abandoned.set()
+
+    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
+        """The packed circuits up to `max_qc` through midpoints that `count` found."""
+
+        def prepare(batch: Counted) -> tuple[Graph | None, Iterator[Graph]]:
+            found = self._graphs(batch.midpoints)
+            return next(found, None), found  # only one at a time is in memory
+
+        for first, rest in self.engine.work.map(prepare, batches, ahead=1):
+            for graph in chain([first] if first else [], rest):
+                for packed in graph.circuits(max_qc, _CIRCUITS_PER_ARRAY):
+                    self.engine.work.check_time()
+                    yield packed

@@ -1,1 +1,0 @@
-"""Charts and the HTML report, drawn from what the database holds about one function."""

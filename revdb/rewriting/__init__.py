@@ -1,0 +1,1 @@
+"""Making a circuit of any width cheaper by rewriting its parts."""

@@ -1,0 +1,1 @@
+"""Where questions are answered: in this process, or on Dask."""

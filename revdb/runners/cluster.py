@@ -1,0 +1,144 @@
+"""Searching on dask.distributed workers. They run the local kernels on their own layers, and store nothing."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from revdb.errors import RevdbError
+from revdb.kernels.jit import U64
+from revdb.layers.engine import Engine
+from revdb.model.function import Function
+from revdb.model.library import nct_library
+from revdb.populations.search import Counted, check_memory, shards
+from revdb.runners import worker
+from revdb.runners.local import Enumerator, Question, answer
+from revdb.synthesis.middle import Cheapest
+from revdb.version import __version__
+
+Result = TypeVar("Result")
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60  # how long a cluster may be without workers
+_SHARDS_PER_TASK = 4
+
+# Evaluated by name, so that it also works on a worker that has another revdb or none.
+_VERSION_PROBE = "__import__('importlib.util').util.find_spec('revdb') and __import__('revdb').__version__"
+
+
+class ClusterSearcher:
+    """A `Searcher` on a cluster. Dask runs a dead worker's tasks again, and each result is taken once."""
+
+    def __init__(self, client: Any, engine: Engine) -> None:
+        self._client, self._engine = client, engine
+        self._workers = self._await_workers()
+        for address, version in client.run(eval, _VERSION_PROBE, {}, on_error="ignore").items():
+            if version != __version__:
+                found = f"revdb {version}" if version else "no revdb"
+                raise RevdbError(
+                    f"the worker {address} has {found} and this client {__version__}; install the same on all"
+                )
+
+    def _await_workers(self) -> int:
+        started, told = time.monotonic(), False
+        while not (workers := len(self._client.nthreads())):
+            if time.monotonic() - started > _WORKER_SECONDS:
+                raise RevdbError("the scheduler has no workers; start some with `dask worker ADDRESS`")
+            if not told:
+                self._engine.work.reporter.notice("Waiting for a worker to join the scheduler")
+            told = True
+            self._engine.work.check_time()
+            time.sleep(0.2)
+        return workers
+
+    def run(
+        self, task: Callable[..., Result], calls: Iterable[tuple[Any, ...]], *, patient: bool = False
+    ) -> Iterator[tuple[tuple[Any, ...], Result]]:
+        """Each call's arguments with its result, as they finish. `patient` tasks answer at the time limit."""
+        import distributed
+
+        work, calls, running = self._engine.work, iter(calls), dict[Any, tuple[Any, ...]]()
+        try:
+            while True:
+                while len(running) < 3 * self._workers and (arguments := next(calls, None)):
+                    questions = max(self._engine.questions // self._workers, 1)
+                    context = (__version__, questions, work.time_left(), task)
+                    running[self._client.submit(worker.run_task, *context, *arguments, pure=False)] = arguments
+                if not running:
+                    return
+                try:
+                    done = distributed.wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED").done
+                except TimeoutError:
+                    self._workers = self._await_workers()
+                    done = set()
+                for future in done:
+                    try:
+                        result = future.result(timeout=5)
+                    except TimeoutError:  # its worker died holding the result, which is being computed again
+                        continue
+                    yield running.pop(future), result
+                if not patient:
+                    work.check_time()
+        finally:
+            running.clear()  # Dask forgets a task once nothing refers to it
+
+    def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]:
+        """Each question with its answer."""
+        return ((asked[0], found) for asked, found in self.run(answer, ((q,) for q in questions), patient=True))
+
+    def check_memory(self, lines: int, gates: int) -> None:
+        """Refuse a population that a worker's memory limit rules out."""
+        list(self.run(check_memory, [(lines, gates)]))
+
+    def population(self, function: Function, gates: int) -> Enumerator:
+        """The search for one population, spread by shards of its scan."""
+        ((_, before),) = self.run(worker.plan, [(function, gates)])
+        return _ClusterPopulation(self, (function, gates, before))
+
+
+class _ClusterPopulation:
+    def __init__(self, searcher: ClusterSearcher, population: tuple[Function, int, int]) -> None:
+        self._searcher, self._population = searcher, population
+
+    def count(self) -> Iterator[tuple[Counted, float]]:
+        function, _, before = self._population
+        every = shards(nct_library(function.lines, "gc"), before)
+        size = _SHARDS_PER_TASK if len(every) > 16 * _SHARDS_PER_TASK else 1
+        calls = ((self._population, every[start : start + size]) for start in range(0, len(every), size))
+        return (batch for _, batches in self._searcher.run(worker.count, calls) for batch in batches)
+
+    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
+        calls = (
+            (self._population, batch.midpoints, max_qc, start)
+            for batch in batches
+            for start in range(0, batch.tally.total(max_qc), worker.PAGE)
+        )
+        return (packed for _, packed in self._searcher.run(worker.list_page, calls))
+
+
+@contextmanager
+def cluster_searcher(address: str, engine: Engine) -> Iterator[ClusterSearcher]:
+    """Connect to the scheduler at `address`."""
+    try:
+        import distributed
+    except ImportError:
+        raise RevdbError(
+            '--scheduler needs Dask: install revdb with its extra, as in pip install ".[cluster]"'
+        ) from None
+    from distributed.client import FutureCancelledError
+
+    timeout = os.environ.get("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", _CONNECT_SECONDS)
+    try:
+        client: Any = distributed.Client(address, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise RevdbError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    try:
+        with client.as_current():
+            yield ClusterSearcher(client, engine)
+    except distributed.KilledWorker:
+        raise RevdbError("one task has killed several workers, probably for memory; give them more") from None
+    except (FutureCancelledError, distributed.comm.CommClosedError, ConnectionError, TimeoutError) as error:
+        raise RevdbError(f"lost the Dask scheduler at {address}; what was finished is stored ({error})") from None
+    finally:
+        client.close(timeout=2)

@@ -1,1 +1,0 @@
-"""Layers, mirror, synthesis, enumeration and rewriting."""

@@ -1,1 +1,0 @@
-"""Making a circuit of any width cheaper by rewriting its parts on four lines."""

@@ -1,0 +1,1 @@
+"""The choice of solver, the check of answers, and the solvers."""

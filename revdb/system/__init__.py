@@ -1,0 +1,1 @@
+"""The machine: atomic files, paths, memory, cores and threads."""
