@@ -63,8 +63,8 @@ def _is_sound(connection: Connection, row: dict[str, Any]) -> bool:
     again = circuits.NewCircuit(
         circuit, row["function"], row["source"], row["origin"], None, row["claimed_qc"], row["optimized_from"]
     )
-    stored = (tuple(row[name] for name in Measures._fields), row["key"], row["library"], row["digest"])
-    return stored == (circuit.measures, circuit.function and circuit.function.key, circuit.library, again.digest)
+    stored = (tuple(row[name] for name in Measures._fields[:16]), row["key"], row["library"], row["digest"])
+    return stored == (circuit.measures[:16], circuit.function and circuit.function.key, circuit.library, again.digest)
 
 
 def _is_best(key: int, gates: int, cost: int, text: str) -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from revdb.model.gate import Gate
 
 PERES_COST = 4
+TOFFOLI_TIME = 7  # in `full_depth`, where a NOT or CNOT takes 1
 PERES_SAVING = 2  # a Toffoli (5) and a CNOT (1) cost 4 as a pair
 
 # RevLib's cost of a Toffoli gate by its operands: with no idle line, with some, and with plenty.
@@ -36,6 +37,8 @@ class Measures(NamedTuple):
     fredkin_gates: int
     peres_gates: int
     v_gates: int
+    toffoli_count: int
+    full_depth: int
 
 
 def gate_cost(gate: Gate, lines: int) -> int:
@@ -50,7 +53,18 @@ def gate_cost(gate: Gate, lines: int) -> int:
         none, some, plenty = _LARGE_TOFFOLI.get(size) or (2**size - 3, 24 * size - 88, 12 * size - 34)
         cost = none if idle == 0 else some if idle < size - 3 else plenty
     all_negative = bool(gate.controls) and gate.negative == gate.controls
-    return cost + 2 * (gate.kind == "fredkin") + 2 * all_negative
+    negation = 1 if gate.kind == "toffoli" and size == 3 else 2
+    return cost + 2 * (gate.kind == "fredkin") + negation * all_negative
+
+
+def toffoli_count(gate: Gate) -> int:
+    """The Toffoli gates that one gate stands for: 2k - 3 for k controls. A second target counts as a control."""
+    return max(2 * (len(gate.controls) + len(gate.targets)) - 5, 0)
+
+
+def gate_time(gate: Gate) -> int:
+    """What one gate adds to `full_depth`."""
+    return TOFFOLI_TIME * toffoli_count(gate) or 1
 
 
 def is_peres_pair(first: Gate, second: Gate) -> bool:
@@ -80,39 +94,43 @@ def peres_pairs(gates: Sequence[Gate]) -> list[int]:
     return starts
 
 
-def _depths(gates: Sequence[Gate], lines: int) -> tuple[int, int]:
-    """The depth and the Toffoli depth."""
-    plain, heavy = [0] * lines, [0] * lines
+def _depths(gates: Sequence[Gate], lines: int) -> tuple[int, int, int]:
+    """The depth, the Toffoli depth and the full depth."""
+    ends = [(0, 0, 0)] * lines
     for gate in gates:
         operands = gate.controls + gate.targets
-        level = heavy_level = 0
+        level = heavy = time = 0
         for line in operands:
-            if plain[line] > level:
-                level = plain[line]
-            if heavy[line] > heavy_level:
-                heavy_level = heavy[line]
-        level += 1
-        heavy_level += len(operands) > 2  # two controls, or one and a second target that acts as one
+            its_level, its_heavy, its_time = ends[line]
+            if its_level > level:
+                level = its_level
+            if its_heavy > heavy:
+                heavy = its_heavy
+            if its_time > time:
+                time = its_time
+        size = len(operands)  # `gate_time` is written out, as this loop is most of the time of loading a file
+        end = (level + 1, heavy + 1, time + TOFFOLI_TIME * (2 * size - 5)) if size > 2 else (level + 1, heavy, time + 1)
         for line in operands:
-            plain[line] = level
-            heavy[line] = heavy_level
-    return max(plain), max(heavy)
+            ends[line] = end
+    depth, toffoli_depth, full_depth = map(max, zip(*ends, strict=True))
+    return depth, toffoli_depth, full_depth
 
 
 def measure(gates: Sequence[Gate], lines: int) -> Measures:
     """All measures of `gates`, applied left to right on `lines` lines."""
     distinct = Counter(gates)
-    plain = idle = controls = 0
+    plain = idle = controls = toffolis = 0
     kinds: Counter[str | int] = Counter()
     for gate, count in distinct.items():
         operands = gate.controls + gate.targets
         plain += count * gate_cost(gate, lines)
+        toffolis += count * toffoli_count(gate)
         idle += count * (max(operands) - min(operands) + 1 - len(operands))
         # A Peres gate has the controls of its Toffoli and of its CNOT.
         controls += count * (3 if gate.kind in ("peres", "inverse_peres") else len(gate.controls))
         kinds[min(len(gate.controls), 4) if gate.kind == "toffoli" else gate.kind] += count
     pairs = len(peres_pairs(gates))
-    depth, toffoli_depth = _depths(gates, lines)
+    depth, toffoli_depth, full_depth = _depths(gates, lines)
     return Measures(
         gc=len(gates),
         qc=plain - PERES_SAVING * pairs,
@@ -130,4 +148,6 @@ def measure(gates: Sequence[Gate], lines: int) -> Measures:
         fredkin_gates=kinds["fredkin"],
         peres_gates=kinds["peres"] + kinds["inverse_peres"],
         v_gates=kinds["v"] + kinds["v_dagger"],
+        toffoli_count=toffolis,
+        full_depth=full_depth,
     )

@@ -1,4 +1,4 @@
-"""Reversible functions of up to four lines, their keys and their cost-equivalence classes."""
+"""Reversible functions of up to ten lines, their keys and their cost-equivalence classes."""
 
 import operator
 import random
@@ -11,7 +11,8 @@ from itertools import permutations
 
 from revdb.errors import RevdbError
 
-MAX_LINES = 4
+MAX_LINES = 4  # of a function that has a key
+WIDEST = 10  # of any function
 
 
 @cache
@@ -26,9 +27,9 @@ def _listed(values: Iterable[int]) -> str:
 
 def _check_permutation(vector: Sequence[int]) -> None:
     size = len(vector)
-    if size > 1 << MAX_LINES and size.bit_count() == 1:
-        raise RevdbError(f"{size} values make a {size.bit_length() - 1}-bit function; revdb covers 3 and 4 bits")
-    if size not in (2, 4, 8, 16):
+    if size > 1 << WIDEST and size.bit_count() == 1:
+        raise RevdbError(f"{size} values make a {size.bit_length() - 1}-bit function; the limit is {WIDEST} bits")
+    if size < 2 or size.bit_count() != 1:
         raise RevdbError(f"the vector has {size} values; a 3-bit function has 8 and a 4-bit function 16")
     counts = Counter(vector)
     faults = {
@@ -72,8 +73,8 @@ class Function:
     @classmethod
     def sample(cls, count: int, seed: int = 0, lines: int = 4) -> "list[Function]":
         """`count` uniformly random functions. A seed gives the same ones in every version of Python."""
-        if not 1 <= lines <= MAX_LINES:
-            raise RevdbError(f"functions have up to {MAX_LINES} lines, not {lines}")
+        if not 1 <= lines <= WIDEST:
+            raise RevdbError(f"functions have up to {WIDEST} lines, not {lines}")
         draw = random.Random(seed).random
         return [cls(sorted(range(1 << lines), key=lambda _: draw())) for _ in range(count)]
 
@@ -84,12 +85,15 @@ class Function:
 
     @property
     def hex(self) -> str:
-        """The vector as hex digits."""
-        return "".join(f"{value:x}" for value in self.vector)
+        """The vector as hex digits: one for each value on up to four lines, and two or three above."""
+        digits = -(-self.lines // 4)
+        return "".join(f"{value:0{digits}x}" for value in self.vector)
 
     @property
     def key(self) -> int:
         """The vector packed four bits an entry, f(0) highest, so that keys sort as vectors do."""
+        if self.lines > MAX_LINES:
+            raise RevdbError(f"a function of {self.lines} lines has no key; keys cover up to {MAX_LINES}")
         return int(self.hex, 16)
 
     def inverse(self) -> "Function":
@@ -135,5 +139,8 @@ def class_members(function: Function) -> set[Function]:
 
 def is_odd(function: Function) -> bool:
     """Whether the function is an odd permutation."""
-    vector = function.vector
-    return sum(earlier > value for i, value in enumerate(vector) for earlier in vector[:i]) % 2 == 1
+    vector, swaps = list(function.vector), 0
+    for x in range(len(vector)):
+        while (y := vector[x]) != x:
+            vector[x], vector[y], swaps = vector[y], y, swaps + 1
+    return swaps % 2 == 1

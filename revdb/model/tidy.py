@@ -1,27 +1,9 @@
-"""Circuits without search: a quick first circuit for any function, and the removal of cancelling gates."""
+"""The removal of cancelling gates from a short circuit."""
 
 from collections.abc import Sequence
 
 from revdb.model.costs import measure
-from revdb.model.function import Function
-from revdb.model.gate import Gate, commute, toffoli
-
-
-def transformation_circuit(function: Function) -> list[Gate]:
-    """A correct but dear circuit, by Miller, Maslov and Dueck's method: mend one output after another."""
-    vector, gates = list(function.vector), []
-    for x in range(len(vector)):
-        for raising in (True, False):
-            for line in range(function.lines):
-                y = vector[x]
-                if (x & ~y if raising else y & ~x) >> line & 1:
-                    # Controls that are at least x as a number disturb no output that is mended already.
-                    usable = y & ~(1 << line)
-                    masks = (mask for mask in range(x, len(vector)) if mask & usable == mask)
-                    mask = min(masks, key=int.bit_count)
-                    gates.append(toffoli([c for c in range(function.lines) if mask >> c & 1], line))
-                    vector = [value ^ 1 << line if value & mask == mask else value for value in vector]
-    return gates[::-1]
+from revdb.model.gate import Gate, commute
 
 
 def tidied(gates: Sequence[Gate], lines: int) -> list[Gate]:

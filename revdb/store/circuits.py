@@ -92,7 +92,7 @@ def _text_row(item: NewCircuit) -> tuple[object, ...]:
     outputs = circuit.output_lines and "".join(map(line_letter, circuit.output_lines))
     return (
         *(item.id, item.function, _key(circuit), item.source, circuit.lines, *measures[:4], item.text),
-        *(item.origin, circuit.library, outputs, *measures[4:]),
+        *(item.origin, circuit.library, outputs, *measures[4:16]),
         *(item.claimed_qc, item.optimized_from, item.run_id, item.digest),
     )
 

@@ -7,12 +7,12 @@ from revdb.kernels.table import ABSENT
 from revdb.layers.arrays import gate_keys
 from revdb.layers.engine import Engine
 from revdb.layers.walk import walk
+from revdb.model.construction import transformation_circuit
 from revdb.model.costs import measure
 from revdb.model.function import Function, class_members
 from revdb.model.gate import Gate
 from revdb.model.library import Layer, Library
 from revdb.model.symmetry import symmetry_between
-from revdb.model.tidy import transformation_circuit
 
 Stretch = Gate | tuple[Layer, np.uint64]  # a gate as it is, or a function in the mirror
 

@@ -20,11 +20,12 @@ from revdb.layers.mirror import Mirror, reach
 from revdb.layers.plan import PROBE, Demand, choose_depth
 from revdb.layers.walk import walk
 from revdb.model.circuit import Circuit
+from revdb.model.construction import transformation_circuit
 from revdb.model.function import Function, is_odd, line_permutation
 from revdb.model.gate import Gate, relabel
 from revdb.model.library import Layer, Library
 from revdb.model.symmetry import computes, with_outputs_on
-from revdb.model.tidy import tidied, transformation_circuit
+from revdb.model.tidy import tidied
 from revdb.store.layer_paths import HEAVY_FIRST
 from revdb.synthesis.fallback import fallback_gates
 

@@ -8,12 +8,13 @@ from support import expected, named, random_nct, random_wide, unpack_gates
 
 from revdb import Circuit, Function, Gate, RevdbError
 from revdb.model.catalogue import catalogue, published_rows
+from revdb.model.construction import transformation_circuit
 from revdb.model.function import class_members, line_permutation
 from revdb.model.gate import NCT_GATES, nct_gates
 from revdb.model.packing import pack_gates
 from revdb.model.simulate import classical_vector
 from revdb.model.symmetry import carried, computes, with_outputs_on
-from revdb.model.tidy import tidied, transformation_circuit
+from revdb.model.tidy import tidied
 from revdb.rewriting.cancel import cancelled
 from revdb.rewriting.equivalence import compare
 from revdb.rewriting.merge import merged

@@ -13,10 +13,10 @@ from support import FIXTURES, dijkstra, named, new_engine, random_wide, rows
 import revdb
 from revdb import Circuit
 from revdb.errors import TimeLimitError
+from revdb.model.construction import transformation_circuit
 from revdb.model.gate import toffoli
 from revdb.model.library import OBJECTIVES, nct_library
 from revdb.model.simulate import classical_vector, permutation
-from revdb.model.tidy import transformation_circuit
 from revdb.rewriting import known
 from revdb.rewriting import rewriter as rewriting
 from revdb.rewriting.equivalence import compare
