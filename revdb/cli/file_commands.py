@@ -14,6 +14,7 @@ from revdb.model.circuit import Circuit
 from revdb.results import Optimization
 
 Format = Literal["real", "tfc", "qasm2", "qasm3", "quantikz", "svg"]
+_GATES = "mct"  # the gate set that `optimize` searches
 _CIRCUIT_HELP = "A circuit's id, or a .real or .tfc file."
 
 
@@ -45,9 +46,10 @@ def load(
 
 def _circuit(ctx: typer.Context, db: str | None, given: str) -> tuple[Circuit, str]:
     if given.isascii() and given.isdigit() and len(given) < 30:
-        from revdb.jobs.export import fetch
-
-        return fetch(o.open_workspace(ctx, db), int(given))
+        database = o.open_database(ctx, db)
+        circuit = database.circuit(int(given))
+        titles = database.query("SELECT coalesce(function, source) FROM circuits WHERE id = $id", {"id": int(given)})
+        return circuit, next((title for (title,) in titles.fetchall()), given)
     return read_circuit(given), Path(given).stem
 
 
@@ -107,7 +109,11 @@ def _optimization_json(done: Optimization) -> dict[str, object]:
         for side in ("before", "after")
     }
     others = {name: getattr(done, name) for name in ("checked", "proven", "complete", "before_id", "after_id")}
-    return {"file": done.file, "output": done.output and str(done.output), **costs, **others}
+    return {"file": done.file, "output": done.output and str(done.output), **costs, **others, "gate_set": _GATES}
+
+
+def _verdict(done: Optimization) -> str:
+    return f"proven minimal over {_GATES} gates" if done.proven else "no more found" if done.complete else "stopped"
 
 
 def optimize(
@@ -149,7 +155,7 @@ def optimize(
                     for name in ("gc", "qc", "qc_plain")
                 ),
                 f"{1 - getattr(item.after, minimize) / getattr(item.before, minimize):.1%}" if item.before.gc else "",
-                "proven minimal" if item.proven else "no more found" if item.complete else "stopped",
+                _verdict(item),
                 item.checked,
             ]
             for item in done.optimized

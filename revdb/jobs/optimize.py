@@ -11,6 +11,7 @@ from revdb.loaders.files import CIRCUIT_SUFFIXES, LoadedFile, read_file
 from revdb.model.circuit import Circuit
 from revdb.model.function import MAX_LINES
 from revdb.model.gate import Gate
+from revdb.model.gate_set import GateSet
 from revdb.model.library import Objective
 from revdb.resolve import Target
 from revdb.results import Optimization, OptimizeResult
@@ -79,8 +80,9 @@ class _Optimizer:
             least = synthesizer.results[name]
             choices = [cancel(circuit.gates, lines, objective), list(least.circuit.gates)]
             gates = min(choices, key=lambda choice: cost_of(choice, lines, objective))
-            # Fredkin and Peres gates can undercut the minimum, which is over Toffoli gates alone.
-            return gates, cost_of(gates, lines, objective)[0] == least.lower_bound, least.proven
+            # The bound is over the gate set alone: with a circuit's other gates, less may do.
+            covered = all(GateSet().allows(gate, lines) for gate in circuit.gates)
+            return gates, covered and cost_of(gates, lines, objective)[0] == least.lower_bound, least.proven
         if lines < MAX_LINES or circuit.measures.v_gates >= circuit.gc - 1:
             return cancel(circuit.gates, lines, objective), False, True
         self._rewriter.prepare()

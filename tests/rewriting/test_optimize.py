@@ -203,3 +203,26 @@ def test_a_folder_with_a_bad_file_and_no_time(cli):
     Path("in/bad.real").write_text("")
     result = cli("optimize", "in", "-o", "in/out", "--json", code=1)
     assert ([done["qc_after"] for done in result.json], "bad.real" in result.stderr) == ([6, 5, 0], True)
+
+
+@pytest.mark.parametrize(
+    ("gates", "minimize"),
+    [
+        ("f2 a b\nf2 b c\nf2 a b", "gc"),  # one swap does it, though Toffoli gates take three
+        ("f2 a b\nf2 b c\nf2 a b\nf2 a b\nf2 a b", "gc"),
+        ("f2 a b\nt2 a c", "qc"),
+        ("t2 -a b\nt2 -a c\nt1 a\nt1 a\nt1 a", "gc"),
+    ],
+)
+def test_a_circuit_with_other_gates_is_never_called_proven(cli, gates, minimize):
+    Path("in.real").write_text(f".version 2.0\n.numvars 3\n.variables a b c\n.begin\n{gates}\n.end\n")
+    found = cli("optimize", "in.real", "--minimize", minimize, "--json").json
+    assert (found["proven"], found["complete"]) == (False, True)
+    assert "proven" not in cli("optimize", "in.real", "--minimize", minimize).stdout
+
+
+def test_a_proof_names_its_gates(cli):
+    revdb.write_circuit(Circuit.parse("Ca-b Cb-c Ca-b Cb-c", 3), "in.real")
+    assert "proven minimal over mct gates" in cli("optimize", "in.real").stdout
+    found = cli("optimize", "in.real", "--json").json
+    assert (found["proven"], found["gate_set"], found["gc_after"]) == (True, "mct", 1)
