@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 import duckdb
@@ -38,8 +38,7 @@ def sql_errors() -> Iterator[None]:
 @contextmanager
 def opened(file: UserFile, cache: Path, write: bool, **settings: str | int) -> Iterator[Connection]:
     """A connection to the database and the layers."""
-    with new_connection(**settings) as connection:
-        file.attach(connection, write=write)
+    with new_connection(**settings) as connection, file.attached(connection, write=write):
         attach_layers(connection, cache)
         yield connection
 
@@ -57,18 +56,17 @@ def blank() -> Iterator[Connection]:
 def _attached(connection: Connection, file: UserFile, cache: Path, sql: str, write: bool) -> Iterator[None]:
     """Attach what `sql` needs. A query of the layers alone needs no database."""
     alone = mentions_layers(sql) and not write and not file.exists()
-    if alone:
-        connection.execute("".join(script for name, script in scripts().items() if name.endswith("_keys.sql")))
-    else:
-        file.attach(connection, write=write)
-    if mentions_layers(sql):
-        attach_layers(connection, cache)
-    try:
-        yield
-    except duckdb.CatalogException as error:
+    with nullcontext() if alone else file.attached(connection, write=write):
         if alone:
-            raise RevdbError(f"{first_line(error)} Note that {file.missing()}") from None
-        raise
+            connection.execute("".join(script for name, script in scripts().items() if name.endswith("_keys.sql")))
+        if mentions_layers(sql):
+            attach_layers(connection, cache)
+        try:
+            yield
+        except duckdb.CatalogException as error:
+            if alone:
+                raise RevdbError(f"{first_line(error)} Note that {file.missing()}") from None
+            raise
 
 
 def _check(statement: duckdb.Statement, write: bool) -> None:

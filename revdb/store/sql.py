@@ -1,8 +1,10 @@
 """What every DuckDB connection of revdb has in common."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -17,6 +19,20 @@ ROW_GROUP = 122_880  # DuckDB's; a write of whole row groups goes straight to th
 def literal(value: object) -> str:
     """Text as an SQL string."""
     return "'" + str(value).replace("'", "''") + "'"
+
+
+def log_paths(path: Path) -> list[Path]:
+    """Where DuckDB keeps the write-ahead logs of a database. It takes a `?` to start the parameters of a URL."""
+    name, mark, rest = (str(path), "", "") if os.name == "nt" else str(path).partition("?")
+    return [Path(name + suffix + mark + rest) for suffix in (".wal", ".wal.checkpoint", ".wal.recovery")]
+
+
+def make_log_folder(path: Path) -> None:
+    """Call before writing `path`. The log of `what?/x.duckdb` is `what.wal?/x.duckdb`, whose folder must exist."""
+    path = path.resolve()
+    for log in log_paths(path):
+        if log.parent != path.parent:
+            log.parent.mkdir(parents=True, exist_ok=True)
 
 
 def connect(**settings: str | int | bool) -> Connection:

@@ -1,30 +1,40 @@
 """Replace a file whole or not at all, and clear away what killed writers left behind."""
 
+import hashlib
 import itertools
 import os
 import re
 import shutil
 import stat
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
-# A temporary's name, and any name that extends it, such as its write-ahead log's.
-_TEMPORARY = re.compile(r"\.revdb-(\d{1,9})-\d+\.tmp")
-_SWEEP_SECONDS = 60.0
+from revdb.system.paths import spill_folder
 
-_serial = itertools.count()
+# A temporary's name, and any name that extends it, such as its write-ahead log's.
+_TEMPORARY = re.compile(r"\.revdb-(?:h([0-9a-f]+)-)?(\d{1,9})-\d+\.tmp")
+_SWEEP_SECONDS = 60.0
+_ABANDONED_SECONDS = 7 * 86_400
+
+_serial = itertools.count(int.from_bytes(os.urandom(4)))  # an earlier process may have had this one's id
 _swept: dict[Path, float] = {}
+
+
+@cache
+def _host() -> str:
+    """A name for the processes that see the same process ids: one container, on one machine, since it booted."""
+    facts = os.uname().nodename if hasattr(os, "uname") else os.environ.get("COMPUTERNAME", "")
+    with suppress(OSError):
+        facts += Path("/proc/sys/kernel/random/boot_id").read_text() + str(Path("/proc/self/ns/pid").readlink())
+    return hashlib.sha256(os.fsencode(facts)).hexdigest()[:12]
 
 
 def temporary_name(path: Path) -> Path:
     """A new hidden name beside `path`, which `sweep` removes once this process has ended."""
-    while True:
-        name = path.with_name(f".revdb-{os.getpid()}-{next(_serial)}.tmp")
-        if not os.path.lexists(name):  # an earlier process may have had this id
-            return name
+    return path.with_name(f".revdb-h{_host()}-{os.getpid()}-{next(_serial)}.tmp")
 
 
 def temporaries(folder: Path) -> list[Path]:
@@ -33,14 +43,28 @@ def temporaries(folder: Path) -> list[Path]:
 
 
 def sweep(folder: Path) -> None:
-    """Remove the temporaries of dead processes from `folder`, as far as permissions allow."""
+    """Remove the temporaries of dead processes from `folder`, as far as permissions allow.
+
+    A process on another host or in another container cannot be seen, so it counts as dead after a week of silence.
+    """
     try:
         leftovers = [match for entry in os.scandir(folder) if (match := _TEMPORARY.match(entry.name))]
     except OSError:
         return
     for match in leftovers:
-        if not _is_running(int(match[1])):
-            _remove(folder / match.string)
+        path = folder / match.string
+        if not (_is_running(int(match[2])) if match[1] == _host() else _is_recent(path)):
+            _remove(path)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in `folder` survive a power cut. Windows and some file systems cannot be asked to."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 @contextmanager
@@ -50,7 +74,7 @@ def replacing(path: Path) -> Iterator[Path]:
     A symbolic link is written through. A pipe or device is sent the finished content, not replaced.
     """
     stream = _is_stream(path)
-    target = Path(tempfile.gettempdir(), "stream") if stream else Path(os.path.realpath(path))
+    target = spill_folder() / "stream" if stream else Path(os.path.realpath(path))
     _sweep_now_and_then(target.parent)
     temporary = temporary_name(target)
     try:
@@ -65,6 +89,7 @@ def replacing(path: Path) -> Iterator[Path]:
             with suppress(OSError):  # there may be no old file, or no modes on this file system
                 shutil.copymode(target, temporary)
             temporary.replace(target)
+            sync_folder(target.parent)
     except BaseException:
         with suppress(OSError):
             for leftover in list(target.parent.glob(f"{temporary.name}*")):
@@ -95,8 +120,16 @@ def _is_running(pid: int) -> bool:
 
     try:
         return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
-    except psutil.Error as error:
-        return not isinstance(error, psutil.NoSuchProcess)
+    except psutil.Error:  # another user's process may be hidden
+        return bool(psutil.pid_exists(pid))
+
+
+def _is_recent(path: Path) -> bool:
+    try:
+        touched = max(entry.lstat().st_mtime for entry in (path, *path.glob("*")))
+    except OSError:
+        return True
+    return time.time() - touched < _ABANDONED_SECONDS
 
 
 def _remove(path: Path) -> None:

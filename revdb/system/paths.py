@@ -2,17 +2,20 @@
 
 import os
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from revdb.errors import RevdbError
 
 DEFAULT_DATABASE = "revdb.duckdb"
+MEMORY = Path(":memory:")  # the path of a database that lasts only as long as its object
 KERNEL_FOLDER = "revdb-kernels"  # in the cache
 
 
 def database_path(path: str | os.PathLike[str] | None = None) -> Path:
     """The user's database: `path`, else `REVDB_DB`, else `revdb.duckdb` in the current folder."""
-    return Path(path or os.environ.get("REVDB_DB") or DEFAULT_DATABASE).expanduser().absolute()
+    given = os.fspath(path or os.environ.get("REVDB_DB") or DEFAULT_DATABASE)
+    return MEMORY if given == str(MEMORY) else Path(given).expanduser().absolute()
 
 
 def platform_cache() -> Path:
@@ -25,6 +28,28 @@ def platform_cache() -> Path:
 def cache_path(path: str | os.PathLike[str] | None = None) -> Path:
     """The folder of the layer files: `path`, else `REVDB_CACHE`, else the platform's."""
     return Path(path or os.environ.get("REVDB_CACHE") or platform_cache()).expanduser().absolute()
+
+
+def _is_in_memory(folder: Path) -> bool:
+    with suppress(OSError):  # only Linux has this list
+        mounts = [line.split() for line in Path("/proc/self/mountinfo").read_bytes().splitlines()]
+        device = folder.stat().st_dev
+        number = f"{os.major(device)}:{os.minor(device)}".encode()
+        return any(mount[2] == number and mount[mount.index(b"-") + 1] in (b"tmpfs", b"ramfs") for mount in mounts)
+    return False
+
+
+def spill_folder() -> Path:
+    """Where to put what does not fit in memory: the system's temporary folder, unless that is itself memory."""
+    usual = Path(tempfile.gettempdir())
+    if not _is_in_memory(usual):
+        return usual
+    on_disk = (
+        folder
+        for folder in (Path("/var/tmp"), cache_path(), platform_cache())
+        if os.access(folder, os.W_OK | os.X_OK) and not _is_in_memory(folder)
+    )
+    return next(on_disk, usual)
 
 
 def is_writable(folder: Path) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 from revdb.errors import RevdbError
 
 _UNITS = {"": 1, **{u: 1000**n for n, u in enumerate("kmgt", 1)}, **{u + "i": 1024**n for n, u in enumerate("kmgt", 1)}}
+_OWN_BYTES = 200_000_000  # Python, numba and DuckDB once imported; the rest is the host program's data
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
@@ -42,7 +43,7 @@ def _cgroup_folders(controller: str) -> Iterator[Path]:
 
 
 def free_memory() -> int:
-    """The bytes this process could hold: what it has, and what the machine and its container have left."""
+    """The bytes revdb could hold: its loaded code, and what the machine and its container have left."""
     import psutil
 
     free = psutil.virtual_memory().available
@@ -53,7 +54,7 @@ def free_memory() -> int:
                 stat = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
                 cached = sum(int(stat.get(f"total_{k}", stat.get(k, 0))) for k in ("inactive_file", "active_file"))
                 free = min(free, left + cached)  # the kernel gives file cache back before it kills
-    return int(free + psutil.Process().memory_info().rss)
+    return int(free + min(psutil.Process().memory_info().rss, _OWN_BYTES))
 
 
 def core_count() -> int:

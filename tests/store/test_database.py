@@ -191,14 +191,13 @@ def test_clearing_the_cache_takes_only_revdbs_files(cli, monkeypatch):
     ],
 )
 def test_container_limits_count(monkeypatch, membership, files):
-    import psutil
-
     for name, text in (files | {"membership": membership}).items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text + "\n")
     monkeypatch.setattr(resources, "_CGROUPS", Path())
     monkeypatch.setattr(resources, "_MEMBERSHIP", Path("membership"))
-    assert resources.free_memory() - psutil.Process().memory_info().rss == pytest.approx(1_500_000, abs=200_000)
+    monkeypatch.setattr(resources, "_OWN_BYTES", 0)
+    assert resources.free_memory() == 1_500_000
     assert resources.core_count() == 1
 
 

@@ -166,6 +166,7 @@ def test_key_functions_refuse_nonsense_and_pass_null(db):
 
 def test_gate_count_lookup(db):
     db.build(8, lines=3)
+    db.build(3)
     functions = Function.sample(20, lines=3)
     found = rows(
         db,
