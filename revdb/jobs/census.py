@@ -9,7 +9,7 @@ from revdb.populations.census import optimal_circuits
 from revdb.populations.packed import measured
 from revdb.results import Census
 from revdb.store import census as store
-from revdb.store.circuits import PACKED_MEASURES
+from revdb.store.circuits import PACKED_MEASURES, slack
 from revdb.workspace import Workspace
 
 _ROWS_BYTES = 300_000_000  # for sorting and joining the circuits
@@ -27,6 +27,7 @@ def census(workspace: Workspace) -> Census:
             measures, right = measured(packed, gates, keys)
             if not right.all() or (measures[objective] != costs).any():
                 raise AssertionError(f"a {objective}-optimal circuit of {gates} gates fails its check")
+            measures["slack"] = slack(measures)
             columns = {"key": narrow(keys, 3), "by_qc": np.full(len(keys), objective == "qc")}
             parts.append(
                 columns | {name: measures[name] for name in PACKED_MEASURES} | {"head": packed[0], "tail": packed[1]}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from revdb.errors import RevdbError
-from revdb.layers.arrays import widen
+from revdb.kernels.jit import U64
 from revdb.layers.verify import verify_layer
 from revdb.model.circuit import Circuit
 from revdb.model.costs import Measures
@@ -40,13 +40,22 @@ def _layer_faults(workspace: Workspace, repair: bool) -> Iterator[str]:
             yield f"{damage}; {'--repair removes it' if remains else 'removed'}"
 
 
+def _widened(keys: U64) -> U64:
+    """Keys of any number of lines as four-line keys."""
+    for lines in (1, 2, 3):
+        size, top = np.uint64(4 << lines), np.uint64(int(str(1 << lines) * (1 << lines), 16))
+        keys = np.where(keys >> size, keys, keys << size | keys | top)
+    return keys
+
+
 def _bad_packed(rows: dict[str, Any]) -> list[int]:
     """The ids of packed circuits that do not compute their key, or lack their measures, or repeat a gate."""
     bad: list[int] = []
     for gates in np.flatnonzero(np.bincount(np.clip(rows["gc"], 0, MAX_PACKED_GATES))).tolist():
         chosen = np.clip(rows["gc"], 0, MAX_PACKED_GATES) == gates
         packed, keys = np.stack([rows["head"][chosen], rows["tail"][chosen]]), rows["key"][chosen]
-        measures, right = measured(packed, gates, np.where(keys >> np.uint64(32), keys, widen(keys, 3)))
+        measures, right = measured(packed, gates, _widened(keys))
+        measures["slack"] = circuits.slack(measures)
         for name in circuits.PACKED_MEASURES:
             right &= measures[name] == rows[name][chosen]
         for position in range(1, gates):
@@ -63,8 +72,8 @@ def _is_sound(connection: Connection, row: dict[str, Any]) -> bool:
     again = circuits.NewCircuit(
         circuit, row["function"], row["source"], row["origin"], None, row["claimed_qc"], row["optimized_from"]
     )
-    stored = (tuple(row[name] for name in Measures._fields[:16]), row["key"], row["library"], row["digest"])
-    return stored == (circuit.measures[:16], circuit.function and circuit.function.key, circuit.library, again.digest)
+    stored = (tuple(row[name] for name in Measures._fields), row["key"], row["library"], row["digest"])
+    return stored == (circuit.measures, circuits.key_of(circuit), circuit.library, again.digest)
 
 
 def _is_best(key: int, gates: int, cost: int, text: str) -> bool:

@@ -164,7 +164,7 @@ class Enumeration:
         request, work, name = self._request, self._workspace.engine.work, self._members[0].name
         with self._workspace.file.read() as connection:
             present = Tally() if request.count_only else runs.stored_costs(connection, name, gates)
-        free, halfway, done = free_disk(self._workspace.path), (work.time_left() or 0) / 2, 0.0
+        free, halfway, done = free_disk(self._workspace.file.path), (work.time_left() or 0) / 2, 0.0
 
         def size() -> int:
             cap = request.cap(tally)

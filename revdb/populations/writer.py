@@ -135,4 +135,4 @@ class PopulationWriter:
         measures, right = measured(packed, self._gates, np.array([wide_key(member.function)]))
         if not right.all():
             raise AssertionError(f"a listed circuit does not compute {member.name}")
-        return {**measures, "head": packed[0], "tail": packed[1]}
+        return {**measures, "slack": circuits.slack(measures), "head": packed[0], "tail": packed[1]}

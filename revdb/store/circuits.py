@@ -1,7 +1,5 @@
 """Writing and reading the rows behind the `circuits` view."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,14 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 from revdb.errors import RevdbError
 from revdb.model.circuit import Circuit, Wire
+from revdb.model.costs import TOFFOLI_TIME
+from revdb.model.function import MAX_LINES, WIDEST, Function
 from revdb.model.notation import line_letter, parse_gates
-from revdb.model.packing import pack_gates
+from revdb.model.packing import ANY, MCT
+from revdb.model.simulate import classical_vector
+from revdb.store.questions import digest
 from revdb.store.sql import Connection, insert_rows, literal, one, registered
 
 if TYPE_CHECKING:
     import numpy as np
 
-PACKED_MEASURES = ("gc", "qc", "depth", "toffoli_depth", "lnn_cost", "cnot_gates", "toffoli_gates", "toffoli4_gates")
+PACKED_MEASURES = ("gc", "qc", "depth", "lnn_cost", "cnot_gates", "toffoli_gates", "toffoli4_gates", "slack")
+PACKED_TABLES = {"revdb_packed_circuits": MCT, "revdb_coded_circuits": ANY}
 BYTES_PER_CIRCUIT = 18  # on disk, rounded up
 MAX_COST = 2**63 - 1
 
@@ -49,16 +52,42 @@ class NewCircuit:
         return str(self.circuit)
 
     @cached_property
-    def packed(self) -> tuple[int, int] | None:
+    def packed(self) -> tuple[int, ...] | None:
         """(head, tail) for a circuit that belongs in the packed table."""
-        return pack_gates(self.circuit.gates) if self.origin == "search" else None
+        return MCT.pack(self.circuit.gates) if self.origin == "search" else None
 
     @cached_property
     def digest(self) -> str:
         """What makes two rows the same: a search's circuit under a name, or a file's content under its name."""
-        owner = self.function if self.origin in ("search", "free_outputs") else self.source
-        identity = json.dumps([self.origin, owner, self.claimed_qc, self.optimized_from, self.circuit.wires, self.text])
-        return hashlib.sha256(identity.encode()).hexdigest()[:32]
+        orders = _orders(self.circuit)
+        owner = self.source if self.origin in ("file", "optimize") else self.function or self.source
+        return digest(
+            self.origin,
+            owner,
+            self.claimed_qc,
+            self.optimized_from,
+            self.circuit.wires,
+            self.text,
+            *(orders if any(orders) else ()),
+        )
+
+
+def _orders(circuit: Circuit) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    return getattr(circuit, "input_order", ()), getattr(circuit, "output_order", ())
+
+
+def function_of(circuit: Circuit) -> Function | None:
+    """What the gates compute, on up to ten lines. V gates are followed on up to four."""
+    if circuit.lines <= MAX_LINES:
+        return circuit.function
+    known = circuit.lines <= WIDEST and not circuit.measures.v_gates
+    return Function(classical_vector(circuit.gates, circuit.lines)) if known else None
+
+
+def slack(measures: Mapping[str, Any]) -> Any:
+    """What the packed tables hold in place of the full depth, from numbers or from arrays of them."""
+    light = measures["full_depth"] - TOFFOLI_TIME * measures["toffoli_count"]
+    return measures["depth"] - measures["toffoli_depth"] - light
 
 
 def find_stored(connection: Connection, circuits: Sequence[NewCircuit]) -> None:
@@ -83,27 +112,36 @@ def _identity(item: NewCircuit) -> object:
     return (item.function, item.circuit.gc, *item.packed) if item.packed else item.digest
 
 
-def _key(circuit: Circuit) -> int | None:
-    return circuit.function.key if circuit.function else None
+def key_of(circuit: Circuit) -> int | None:
+    """The key of what the gates compute, if it has one."""
+    return circuit.function.key if circuit.lines <= MAX_LINES and circuit.function else None
 
 
 def _text_row(item: NewCircuit) -> tuple[object, ...]:
     circuit, measures = item.circuit, item.circuit.measures
     outputs = circuit.output_lines and "".join(map(line_letter, circuit.output_lines))
     return (
-        *(item.id, item.function, _key(circuit), item.source, circuit.lines, *measures[:4], item.text),
-        *(item.origin, circuit.library, outputs, *measures[4:16]),
-        *(item.claimed_qc, item.optimized_from, item.run_id, item.digest),
+        *(item.id, item.function, key_of(circuit), item.source, circuit.lines, *measures[:4], item.text),
+        *(item.origin, circuit.library, outputs, *measures[4:-2]),
+        *(item.claimed_qc, item.optimized_from, item.run_id, item.digest, measures.toffoli_count, measures.full_depth),
+        *(order or None for order in _orders(circuit)),
     )
 
 
 def _packed_row(item: NewCircuit) -> tuple[object, ...]:
-    measures = (getattr(item.circuit.measures, name) for name in PACKED_MEASURES)
-    return (item.id, item.function, _key(item.circuit), item.source, item.run_id, *measures, *(item.packed or ()))
+    measures = item.circuit.measures._asdict()
+    return (
+        *(item.id, item.function, key_of(item.circuit), item.source, item.run_id),
+        *(*(measures[name] for name in PACKED_MEASURES[:-1]), *(item.packed or ()), slack(measures)),
+    )
 
 
 def save(connection: Connection, circuits: Sequence[NewCircuit]) -> None:
     """Store those that are not stored yet."""
+    if inputs := {item.optimized_from for item in circuits if item.optimized_from}:
+        which = f"id IN ({', '.join(map(str, inputs))})"
+        if one(connection, f"SELECT count(*) FROM revdb_text_circuits WHERE {which}")[0] < len(inputs):
+            raise RevdbError("the circuit was removed from the database while it was optimised; start again")
     find_stored(connection, circuits)
     fresh = {_identity(item): item for item in reversed(circuits) if not item.id}
     new = [item for item in circuits if fresh.get(_identity(item)) is item]
@@ -159,12 +197,36 @@ def fetch(connection: Connection, ids: Sequence[int]) -> dict[int, tuple[Circuit
     ).fetchall():
         wires.setdefault(id_, []).append(Wire(*row))
     rows = connection.execute(
-        f"SELECT id, lines, circuit, coalesce(function, source) FROM circuits WHERE id IN ({wanted})"
+        "SELECT id, lines, circuit, coalesce(function, source), input_order, output_order "
+        f"FROM revdb_text_circuits WHERE id IN ({wanted})"
     )
     found = {
-        id_: (Circuit(lines, parse_gates(text), tuple(wires.get(id_, ()))), title)
-        for id_, lines, text, title in rows.fetchall()
+        id_: (
+            Circuit(
+                lines,
+                parse_gates(text),
+                tuple(wires.get(id_, ())),
+                *(tuple(order or ()) for order in orders if any(orders)),
+            ),
+            title,
+        )
+        for id_, lines, text, title, *orders in rows.fetchall()
     }
+    for table, packing in PACKED_TABLES.items():  # decoded here, as the view takes longer to plan
+        if len(found) < len(set(ids)):
+            columns = f"id, function, key, gc, {', '.join(packing.words)}"
+            for id_, name, key, gates, *words in connection.execute(
+                f"SELECT {columns} FROM {table} WHERE id IN ({wanted})"
+            ).fetchall():
+                found[id_] = Circuit(Function.from_key(key).lines, packing.gates(words, gates)), name
     if absent := [id_ for id_ in ids if id_ not in found]:
         raise RevdbError(f"there is no circuit with id {absent[0]}")
     return found
+
+
+def loaded_as(connection: Connection, name: str) -> Circuit | None:
+    """The first circuit that was loaded from a file under this function's name."""
+    (id_,) = one(
+        connection, f"SELECT min(id) FROM revdb_text_circuits WHERE origin = 'file' AND function = {literal(name)}"
+    )
+    return None if id_ is None else fetch(connection, [id_])[id_][0]

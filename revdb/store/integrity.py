@@ -19,7 +19,7 @@ _RULES = {
         SELECT function FROM (SELECT DISTINCT function, key, lines FROM circuits WHERE function IS NOT NULL) AS c
         ANTI JOIN functions AS f ON f.name = c.function AND f.key IS NOT DISTINCT FROM c.key AND f.lines = c.lines""",
     "a run's rows are not as many as it added": """
-        SELECT coalesce(id, run_id) FROM runs
+        SELECT coalesce(id, run_id) FROM revdb_all_runs
         FULL JOIN (SELECT run_id, count(*) AS rows FROM circuits WHERE run_id IS NOT NULL GROUP BY ALL) ON id = run_id
         WHERE added IS DISTINCT FROM coalesce(rows, 0)""",
     "a run's figures are not those of its histogram": """

@@ -1,9 +1,10 @@
 """The format of the user's database, and the steps from each version to the next.
 
 Format N is made from format N - 1 by the files `schema/NNN_*.sql`, in order of name. A released file never
-changes: a change of format is a new number.
+changes: a change of format is a new number. Views hold no data, so only the latest `*_views.sql` is run.
 """
 
+import re
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import duckdb
 
 from revdb.errors import RevdbError
+from revdb.store import functions
 from revdb.store.sql import Connection, insert_rows
 
 
@@ -41,26 +43,45 @@ def stored_format(connection: Connection, path: Path) -> int:
     return found
 
 
-def migrate(connection: Connection, found: int) -> None:
-    """Bring a database of format `found` (0: empty) to the current one, wholly or not at all."""
+def migrate(connection: Connection, found: int) -> list[str]:
+    """Bring a database of format `found` (0: empty) to the current one, wholly or not at all. Returns notices."""
+    views = max(name for name in scripts() if name.endswith("_views.sql"))
+    due = [name for name in scripts() if int(name[:3]) > found and (name == views or not name.endswith("_views.sql"))]
+    script, notices = "".join(scripts()[name] for name in due), list[str]()
     connection.execute("BEGIN")
-    for name, script in scripts().items():
-        if int(name[:3]) > found:
-            connection.execute(script)
     if found == 0:
-        _add_catalogue(connection)
+        connection.execute(script)
+        _add_published(connection)
+    elif due:
+        from revdb.store import remeasure, user_objects
+
+        with user_objects.kept(connection, notices):
+            new = re.findall(r"^CREATE (?:TABLE|VIEW) (\w+)", script, re.MULTILINE)
+            for name, other in user_objects.make_way(connection, new, notices).items():
+                script = re.sub(rf"\b(VIEW|COLUMN) {name}\b", rf"\1 {other}", script)
+            connection.execute(script)
+            if found == 1:
+                remeasure.format_1_circuits(connection)
+    _add_catalogue(connection, found)
     connection.execute(f"UPDATE revdb_meta SET format = {current_format()}")
     connection.execute("COMMIT")
+    return notices
 
 
-def _add_catalogue(connection: Connection) -> None:
+def _add_published(connection: Connection) -> None:
     from revdb.model.catalogue import catalogue, published_rows
 
-    entries = catalogue().values()
-    insert_rows(
-        connection,
-        "functions",
-        [(e.name, e.function.lines, e.function.key, e.function.hex, e.collection) for e in entries],
-    )
-    insert_rows(connection, "published_records", [(e.name, *e[3:]) for e in entries if e.paper_table])
+    records = [(e.name, e.paper_table, e.earlier_gc, e.earlier_qc, e.paper_qc) for e in catalogue().values()]
+    insert_rows(connection, "published_records", [record for record in records if record[1]])
     insert_rows(connection, "published_populations", published_rows())
+
+
+def _add_catalogue(connection: Connection, found: int) -> None:
+    """Add the names that are not in use."""
+    from revdb.model.catalogue import catalogue
+
+    entries = catalogue().values()
+    taken = functions.find(connection, [entry.name for entry in entries]) if found else {}
+    functions.add(
+        connection, [functions.Named.of(e.name, e.function, e.collection) for e in entries if e.name not in taken]
+    )

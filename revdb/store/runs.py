@@ -12,6 +12,7 @@ from revdb.model.gate import GATE_CODES, NCT_GATES
 from revdb.model.notation import format_gates, parse_gates
 from revdb.model.tally import Tally
 from revdb.store import circuits
+from revdb.store.questions import Asked
 from revdb.store.sql import Connection, insert_rows, literal, one
 
 
@@ -33,6 +34,7 @@ class Run:
     max_qc: int | None = None
     tally: Tally | None = None
     id: int = 0
+    asked: Asked | None = None
 
     def row(self) -> tuple[object, ...]:
         """The values in the table's order."""
@@ -62,7 +64,14 @@ def save(connection: Connection, runs: Sequence[Run]) -> None:
     """Write runs that have ids, in place of what was written of them before."""
     ids = ", ".join(str(run.id) for run in runs)
     connection.execute(f"DELETE FROM runs WHERE id IN ({ids}); DELETE FROM run_costs WHERE run_id IN ({ids})")
-    insert_rows(connection, "runs", [run.row() for run in runs])
+    insert(connection, runs)
+
+
+def insert(connection: Connection, runs: Sequence[Run]) -> None:
+    """Write new runs that have ids."""
+    insert_rows(connection, "runs", [run.row() for run in runs if not run.asked or run.asked.standard])
+    others = [(*run.row(), run.gc, *run.asked) for run in runs if run.asked and not run.asked.standard]
+    insert_rows(connection, "revdb_runs", others)
     costs = [(run.id, *item) for run in runs if run.tally for item in run.tally.up_to(None).items()]
     insert_rows(connection, "run_costs", costs)
 

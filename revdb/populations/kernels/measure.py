@@ -8,7 +8,7 @@ import numpy as np
 from revdb.kernels.jit import I32, U8, U64, kernel
 from revdb.populations.kernels.paths import GATES_PER_WORD
 
-MEASURES = 12  # the rows that `measure` writes
+MEASURES = 18  # the rows that `measure` writes
 
 
 # numba needs the cast to keep signed and unsigned numbers from making floats.
@@ -17,7 +17,7 @@ _whole = cast(Callable[[Any], int], np.int64)
 
 @kernel
 def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32, columns: U64) -> None:
-    """Fill `out` (`MEASURES`, n) with the first `MEASURES` of `revdb.model.costs.Measures`.
+    """Fill `out` (`MEASURES`, n) with the `revdb.model.costs.Measures`.
 
     `facts[g]` is (mask of lines, controls, plain cost, idle lines in its span, target). Each circuit is also
     simulated: bit 16 i + x of `columns` is line i of its output for input x.
@@ -25,6 +25,7 @@ def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32, columns
     for row in range(packed.shape[1]):
         plain = saved = idle = controls = pairs = kinds = 0
         a = b = c = d = heavy_a = heavy_b = heavy_c = heavy_d = 0  # the depths so far on each line
+        time_a = time_b = time_c = time_d = 0
         bits_a, bits_b, bits_c, bits_d = 0xAAAA, 0xCCCC, 0xF0F0, 0xFF00
         previous = 32  # no gate, or one that is already in a pair
         for position in range(gates):
@@ -53,9 +54,13 @@ def measure(packed: U64, gates: int, facts: U8, step_cost: U8, out: I32, columns
             depth = max(heavy_a & on_a, heavy_b & on_b, heavy_c & on_c, heavy_d & on_d) + (size >> 1)
             heavy_a, heavy_b = max(heavy_a, depth & on_a), max(heavy_b, depth & on_b)
             heavy_c, heavy_d = max(heavy_c, depth & on_c), max(heavy_d, depth & on_d)
+            depth = max(time_a & on_a, time_b & on_b, time_c & on_c, time_d & on_d) + (0x15070101 >> 8 * size & 255)
+            time_a, time_b = max(time_a, depth & on_a), max(time_b, depth & on_b)
+            time_c, time_d = max(time_c, depth & on_c), max(time_d, depth & on_d)
         columns[row] = bits_a | bits_b << 16 | bits_c << 32 | bits_d << 48
         out[0, row], out[1, row], out[2, row] = gates, plain - saved, plain
         out[3, row], out[4, row] = max(a, b, c, d), max(heavy_a, heavy_b, heavy_c, heavy_d)
         out[5, row], out[6, row], out[7, row] = idle, 8 * controls, pairs
         for size in range(4):
-            out[8 + size, row] = kinds >> 8 * size & 255
+            out[8 + size, row], out[12 + size, row] = kinds >> 8 * size & 255, 0
+        out[16, row], out[17, row] = out[10, row] + 3 * out[11, row], max(time_a, time_b, time_c, time_d)

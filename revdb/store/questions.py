@@ -1,0 +1,122 @@
+"""A question as the columns that runs and minima share, and its specification as a row."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from revdb.model.circuit import Wire
+from revdb.model.function import MAX_LINES, Function
+from revdb.model.gate_set import GateSet
+from revdb.model.question import Question
+from revdb.model.specification import Specification
+from revdb.store.sql import Connection, literal
+
+
+class Asked(NamedTuple):
+    """The columns of a question."""
+
+    lines: int
+    key: int | None
+    specification: str
+    free_lines: int
+    gate_set: str
+    coupling: str | None
+    weights: str | None
+    objective: str
+
+    @classmethod
+    def of(cls, question: Question) -> "Asked":
+        """Weights that no measure uses are no part of the question."""
+        specification, gate_set = question.specification, question.gate_set
+        function = specification.function if question.lines <= MAX_LINES else None
+        weights = gate_set.weights_text if "weight" in question.measures else None
+        return cls(
+            *(question.lines, function and function.key, specification_id(specification), specification.free),
+            *(gate_set.name, gate_set.coupling, weights, ",".join(question.measures)),
+        )
+
+    @property
+    def keyed(self) -> bool:
+        """Whether the specification is a permutation of up to four lines, and no more."""
+        return self.key is not None and len(self.specification) == 1 << self.lines
+
+    @property
+    def standard(self) -> bool:
+        """Whether it belongs in `runs` and `minima`, and not in `revdb_runs` and `revdb_minima`."""
+        return (
+            self.keyed
+            and self.free_lines in (0, self.lines)
+            and (self.gate_set, self.coupling) == ("mct", None)
+            and self.objective in ("gc", "qc", "qc_plain")
+        )
+
+
+COLUMNS = ", ".join(Asked._fields)
+
+
+def digest(*parts: object) -> str:
+    """128 bits that stand for JSON values."""
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+
+def specification_id(specification: Specification) -> str:
+    """The same wherever the outputs may land."""
+    if specification.lines <= MAX_LINES and replace(specification, free=0).plain and specification.function:
+        return specification.function.hex
+    return digest(specification.values, specification.cares, specification.wires)
+
+
+def listed(values: Iterable[object]) -> str:
+    """Texts as the right side of IN."""
+    return f"({', '.join(map(literal, set(values))) or 'NULL'})"
+
+
+def matching(columns: Mapping[str, object]) -> str:
+    """The condition that columns have these values."""
+    return " AND ".join(
+        f"{name} IS NULL" if value is None else f"{name} = {literal(value)}" for name, value in columns.items()
+    )
+
+
+def insert_lists(connection: Connection, table: str, rows: Sequence[Sequence[object]]) -> None:
+    """`insert_rows` for a table with lists of text, which must not pass through a cast."""
+    if rows:
+        relation = connection.table(table)
+        structure = json.dumps([dict(zip(relation.columns, map(str, relation.types), strict=True))])
+        records = [dict(zip(relation.columns, row, strict=True)) for row in rows]
+        connection.execute(
+            f"INSERT INTO {table} SELECT unnest(record) FROM (SELECT unnest(from_json($1, '{structure}')) AS record)",
+            [json.dumps(records)],
+        )
+
+
+def save_specifications(connection: Connection, questions: Iterable[Question]) -> None:
+    """Store those that are new, and that their ids do not spell out."""
+    wanted = {specification_id(question.specification): question.specification for question in set(questions)}
+    wanted = {id_: one for id_, one in wanted.items() if not (one.function and one.function.hex == id_)}
+    if wanted:
+        for (id_,) in connection.execute(
+            f"SELECT id FROM revdb_specifications WHERE id IN {listed(wanted)}"
+        ).fetchall():
+            wanted.pop(id_, None)
+        rows = [(id_, one.values, one.cares, *zip(*one.wires, strict=True)) for id_, one in wanted.items()]
+        insert_lists(connection, "revdb_specifications", rows)
+
+
+def questions_of(connection: Connection, asked: Sequence[Asked]) -> list[Question | None]:
+    """The questions that stored columns stand for; None where the specification is missing."""
+    rows = connection.execute(f"FROM revdb_specifications WHERE id IN {listed(a.specification for a in asked)}")
+    stored = {
+        id_: Specification(tuple(values), tuple(cares), tuple(map(Wire, *labels)))
+        for id_, values, cares, *labels in rows.fetchall()
+    }
+    found: list[Question | None] = []
+    for one in asked:
+        specification = (
+            Specification.of(Function.from_key(one.key or 0)) if one.keyed else stored.get(one.specification)
+        )
+        gate_set, measures = GateSet.parse(one.gate_set, one.coupling, one.weights), tuple(one.objective.split(","))
+        found.append(specification and Question(replace(specification, free=one.free_lines), gate_set, measures))
+    return found

@@ -1,0 +1,151 @@
+"""Storing answers to every kind of question, and reading them back."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from support import rows
+
+import revdb
+from revdb import Circuit, Function, Wire
+from revdb.model.gate_set import GateSet
+from revdb.model.question import Question
+from revdb.model.simulate import classical_vector
+from revdb.model.specification import Specification
+from revdb.model.table import Table
+from revdb.store import functions
+from revdb.store.minima import Solved, find_answers, save_answers
+from revdb.synthesis.check import checked
+
+
+def function_of(text, lines):
+    return Function(classical_vector(Circuit.parse(text, lines).gates, lines))
+
+
+def solved(name, text, lines, measures="gc", gate_set=(), bounds=None, specification=None, placement=None, given=None):
+    specification = specification or Specification.of(function_of(text, lines))
+    question = Question(specification, GateSet.parse(*gate_set), tuple(measures.split(",")))
+    circuit = specification.circuit(Circuit.parse(text, lines).gates, placement)
+    return Solved(name, "user", question, checked(circuit, question, bounds or question.costs(circuit)), 0, 1, given)
+
+
+def save(db, *items):
+    with db._workspace.file.write() as connection:
+        return save_answers(connection, items, {"time_limit": None})
+
+
+def find(db, item):
+    with db._workspace.file.read() as connection:
+        return find_answers(connection, [item.question])
+
+
+AND = Specification(
+    (0, 0, 0, 4, 0, 0, 0, 0),
+    (4, 4, 4, 4, 0, 0, 0, 0),
+    (Wire("a", "x", "g", None, True), Wire("b", "y'\"", "g", None, True), Wire("c", "0", "x, y]", 0)),
+)
+KINDS = [
+    solved("plain", "Na Tab-c", 3),
+    solved("tiny", "Ca-b", 2, "qc"),
+    solved("free", "Na", 3, specification=Specification.of(function_of("Na Fab", 3), True), placement=(1, 0, 2)),
+    solved("plain", "Na Tab-c", 3, gate_set=["nct"]),
+    solved("plain", "Ta'b-c Na", 3, gate_set=["mct+negative", "linear"]),
+    solved("plain", "Na Tab-c", 3, "weight", ["mct", None, "N=1,C=1,T=7"]),
+    solved("plain", "Na Tab-c", 3, "toffoli_count,gc", bounds=(1, 1)),
+    solved("five", "Tab-e Cd-a", 5),
+    solved("free5", "Ne", 5, specification=Specification.of(function_of("Ne Fae", 5), True), placement=(4, 1, 2, 3, 0)),
+    solved("and", "Tab-c", 3, specification=AND, given=Table(2, 1, (0, 0, 0, 1), (1, 1, 1, 1), ("x", "y"), ("z",))),
+    solved("unknown", "Tab-c", 3, "qc", specification=AND),
+]
+
+
+def test_every_kind_of_answer_comes_back(db):
+    ids = save(db, *KINDS)
+    for item, id_ in zip(KINDS, ids, strict=True):
+        assert find(db, item) == [
+            (item.name, item.question, item.answer.circuit, id_, item.answer.costs, item.answer.bounds)
+        ]
+    assert save(db, *KINDS) == ids
+    assert rows(db, "select count(*) from all_minima") == [(len(KINDS),)]
+    assert rows(db, "select count(*) from all_runs") == [(2 * len(KINDS),)]
+    with revdb.Database(cache="no-layers") as checker:
+        assert checker.check() == []
+
+
+def test_the_old_tables_hold_only_the_old_kind_of_question(db):
+    save(db, *KINDS)
+    assert rows(db, "select function from minima order by 1") == [("free",), ("plain",), ("tiny",)]
+    assert rows(db, "select function from runs order by 1") == [("free",), ("plain",), ("tiny",)]
+    assert rows(db, "select function, lines from circuits where origin = 'search' order by 1") == [
+        ("plain", 3),
+        ("tiny", 2),
+    ]
+    assert rows(db, "select lines, key, hex from functions where name = 'five'") == [(5, None, None)]
+
+
+def test_the_whole_question_is_in_sql(db):
+    save(db, *KINDS)
+    question = "gate_set, coupling, weights, objective"
+    asked = rows(
+        db,
+        f"select {question}, costs, proven, proven_measures from all_minima where function = 'plain' order by run_id",
+    )
+    assert asked == [
+        ("mct", None, None, "gc", [2], True, 1),
+        ("nct", None, None, "gc", [2], True, 1),
+        ("mct+negative", "linear", None, "gc", [2], True, 1),
+        ("mct", None, "C=1,N=1,T=7", "weight", [8], True, 1),
+        ("mct", None, None, "toffoli_count,gc", [1, 2], False, 1),
+    ]
+    same = f"function, lines, key, specification, free_lines, {question}"
+    assert rows(db, f"select {same} from all_runs order by id") == rows(
+        db, f"select {same} from all_minima order by run_id"
+    )
+    assert rows(
+        db,
+        "select cares, constants, outputs from specifications join all_minima on id = specification "
+        "where function = 'and'",
+    ) == [([*AND.cares], [None, None, 0], ["g", "g", "x, y]"])]
+    assert rows(db, "select name, inputs, permutation from truth_tables where name in ('and', 'five') order by 1") == [
+        ("and", 2, False),
+        ("five", 5, True),
+    ]
+
+
+@pytest.mark.parametrize("gate_set", ["mct", "nct"])
+def test_a_better_circuit_or_bound_is_never_replaced(db, gate_set):
+    def stored(text, bound):
+        item = solved("f", text, 3, gate_set=[gate_set], bounds=(bound,))
+        save(db, item)
+        ((*_, circuit, _, costs, bounds),) = find(db, item)
+        assert costs == (circuit.gc,)
+        return *costs, *bounds
+
+    assert stored("Nb Na Nc Nb", 0) == (4, 0)
+    assert stored("Nb Na Nc Na Nb Na", 1) == (4, 1)
+    assert stored("Nb Na Nc Na Nb Na", 0) == (4, 1)
+    assert stored("Na Nc", 0) == (2, 1)
+
+
+def test_a_name_stands_for_one_function_of_any_width(db):
+    five = KINDS[7]
+    save(db, five, KINDS[9])
+    for other in (solved("FIVE", "Ne", 5), solved("five", "Na", 3), solved("and", "Na", 2)):
+        with pytest.raises(revdb.RevdbError, match="already belongs to"):
+            save(db, other)
+    with db._workspace.file.read() as connection:
+        found = functions.find(connection, ["Five", "and"])
+        assert (found["Five"].function, found["and"].table) == (five.question.specification.function, KINDS[9].given)
+        assert functions.Namer(connection).name("other", 5, found["Five"].function) == "five"
+
+
+def test_weights_that_no_measure_uses_are_no_part_of_the_question(db):
+    save(db, KINDS[0])
+    weighted = replace(KINDS[0].question, gate_set=GateSet.parse(weights="N=2"))
+    assert [stored.question for stored in find(db, KINDS[0]._replace(question=weighted))] == [weighted]
+
+
+def test_storing_an_answer_imports_no_numpy():
+    code = "import sys, revdb.store.minima, revdb.store.migrations; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
