@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
     from revdb.jobs.batch import Functions
     from revdb.model.circuit import Circuit
-    from revdb.model.library import Objective
     from revdb.resolve import FunctionLike
     from revdb.results import BatchResult, Census, LoadResult, OptimizeResult, Population, Synthesis
 
@@ -71,27 +70,28 @@ class Database:
         """Free the mirrors and threads. The instance can still be used."""
         self._workspace.close()
 
-    def build(self, depth: int, *, lines: int = 4, minimize: Objective = "gc", time_limit: float | None = None) -> None:
+    def build(self, depth: int, *, lines: int = 4, minimize: str = "gc", time_limit: float | None = None) -> None:
         """Build the layers up to `depth` ahead of time. Searches build what they lack anyway."""
         from revdb.jobs.build import build
+        from revdb.model.gate_set import GateSet
+        from revdb.model.library import library_for
 
         with self._workspace.searching(time_limit):
-            build(self._workspace, lines, minimize, depth)
+            build(self._workspace, library_for(lines, GateSet(), minimize), depth)
 
     def synth(
         self,
         function: FunctionLike,
         *,
-        minimize: Objective = "qc",
+        minimize: str = "qc",
         free_outputs: bool = False,
         name: str | None = None,
         time_limit: float | None = None,
     ) -> Synthesis:
         """Find and store a cheapest circuit. At a limit it is the best so far, and `proven` is false."""
-        from revdb.model.library import check_objective
         from revdb.resolve import resolve
 
-        objective, target = check_objective(minimize), resolve(self._workspace, function, name)
+        objective, target = minimize, resolve(self._workspace, function, name)
         from revdb.jobs.synth import Synthesizer
         from revdb.runners.choice import searcher
 
@@ -132,17 +132,16 @@ class Database:
         self,
         functions: Functions,
         *,
-        minimize: Objective = "qc",
+        minimize: str = "qc",
         free_outputs: bool = False,
         time_limit: float | None = None,
         scheduler: str | None = None,
     ) -> BatchResult:
         """`synth` for a list file, a mapping from names, or any iterable of functions."""
         from revdb.jobs.batch import Batch
-        from revdb.model.library import check_objective
         from revdb.runners.choice import searcher
 
-        objective, batch = check_objective(minimize), Batch(self._workspace, functions)
+        objective, batch = minimize, Batch(self._workspace, functions)
         with searcher(self._workspace, scheduler, time_limit) as chosen:
             return batch.synth(chosen, objective, free_outputs, time_limit)
 
@@ -206,7 +205,7 @@ class Database:
         path: StrPath,
         output: StrPath | None = None,
         *,
-        minimize: Objective = "qc",
+        minimize: str = "qc",
         merge_large: bool = False,
         overwrite: bool = False,
         time_limit: float | None = None,
@@ -217,14 +216,13 @@ class Database:
         `overwrite`. In a folder, bad files are in `errors`.
         """
         from revdb.jobs.optimize import optimize
-        from revdb.model.library import check_objective
 
         with self._workspace.searching(time_limit):
             return optimize(
                 self._workspace,
                 Path(path),
                 None if output is None else Path(output),
-                check_objective(minimize),
+                minimize,
                 merge_large,
                 overwrite,
             )

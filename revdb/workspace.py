@@ -62,7 +62,7 @@ class Workspace:
         if time_limit is not None and not time_limit >= 0:
             raise RevdbError(f"the time limit must be 0 seconds or more, not {time_limit}")
         engine = self.engine
-        engine.questions = 1
+        engine.work.questions = 1
         with engine.work.time_limit(time_limit):
             yield
 

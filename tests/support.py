@@ -6,17 +6,22 @@ import os
 import subprocess
 import sys
 from functools import cache
+from itertools import combinations
 from pathlib import Path
 
 from revdb import Circuit, Function, Reporter
 from revdb.model.costs import gate_cost, is_peres_pair
 from revdb.model.gate import NCT_GATES, Gate, nct_gates, toffoli
+from revdb.model.gate_set import GateSet
 from revdb.model.packing import unpack_codes
+from revdb.model.question import Question
 from revdb.model.simulate import classical_vector
+from revdb.model.specification import Specification
 from revdb.system.paths import cache_path
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
+MCT = GateSet()
 COMMAND = [sys.executable, "-m", "revdb"]
 
 
@@ -103,26 +108,40 @@ def brute_force(lines, gates):
     return found
 
 
-def weighted_steps(lines, objective):
+def weighted_steps(lines, objective, gate_set=MCT):
     """(gates, vector, cost) for each gate and, under qc, each Peres pair."""
-    gates = nct_gates(lines)
-    steps = [((gate,), 1 if objective == "gc" else gate_cost(gate, lines)) for gate in gates]
+    gates, price = gate_set.gates(lines), {"gc": lambda _: 1, "weight": gate_set.weight}.get(objective)
+    steps = [((gate,), price(gate) if price else gate_cost(gate, lines)) for gate in gates]
     steps += [((g, h), 4) for g in gates for h in gates if objective == "qc" and is_peres_pair(g, h)]
     return [(step, classical_vector(step, lines), cost) for step, cost in steps]
 
 
 @cache
-def dijkstra(lines, objective, limit=99):
+def dijkstra(lines, objective, limit=10**9, gate_set=MCT):
     """The least cost of every function that costs at most `limit`."""
-    steps, identity = weighted_steps(lines, objective), tuple(range(1 << lines))
+    steps, identity = weighted_steps(lines, objective, gate_set), tuple(range(1 << lines))
     least, queue = {identity: 0}, [(0, identity)]
     while queue:
         cost, vector = heapq.heappop(queue)
         for _, step, weight in steps if cost == least[vector] else ():
-            if cost + weight <= limit and cost + weight < least.get(onward := tuple(step[y] for y in vector), 99):
+            if cost + weight <= limit and cost + weight < least.get(onward := tuple(step[y] for y in vector), 10**9):
                 least[onward] = cost + weight
                 heapq.heappush(queue, (cost + weight, onward))
     return least
+
+
+def random_gate_set(draw, lines, heaviest=9):
+    """Any extras, a coupling (which may leave lines apart) half of the time, and weights for every kind."""
+    name = "+".join([draw.choice(("mct", "nct")), *(e for e in ("negative", "swap", "fredkin") if draw.random() < 0.4)])
+    edges = [f"{a}-{b}" for a, b in combinations("abcde"[:lines], 2) if draw.random() < 0.65]
+    weights = {kind: draw.randint(1, heaviest) for kind in ("N", "C", "T", "T4", "T5", "S", "F")}
+    return GateSet.parse(name, ",".join(edges) if edges and draw.random() < 0.5 else None, weights)
+
+
+def ask(engine, function, measure, gate_set=MCT, free_outputs=False):
+    from revdb.synthesis.choice import answer
+
+    return answer(engine, Question(Specification.of(function, free_outputs), gate_set, tuple(measure.split(","))))
 
 
 def unpack_gates(head, tail, gc):

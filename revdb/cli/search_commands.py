@@ -11,7 +11,7 @@ from revdb.cli import options as o
 from revdb.cli import results
 from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.function import Function
-from revdb.system.paths import cache_path, require_folder_of
+from revdb.system.paths import require_folder_of
 from revdb.system.resources import format_size
 
 
@@ -31,9 +31,7 @@ def build(
     """
     database = o.open_database(ctx, db, threads, max_memory)
     database.build(depth, lines=lines, minimize=minimize, time_limit=time_limit)
-    from revdb.jobs.housekeeping import layer_facts
-
-    built = [layer for layer in layer_facts(cache_path()) if (layer["lines"], layer["objective"]) == (lines, minimize)]
+    built = [layer for layer in database.info()["layers"] if (layer["lines"], layer["objective"]) == (lines, minimize)]
     print_table(
         [minimize, "T4 gates", "classes", "size"],
         (

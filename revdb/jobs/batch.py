@@ -8,7 +8,6 @@ from revdb.errors import FileFormatError, LimitError, RevdbError
 from revdb.jobs.enumerate import Enumeration, Request, Unanswerable
 from revdb.jobs.synth import Synthesizer, by_class
 from revdb.loaders.tables.function_list import read_function_list
-from revdb.model.library import Objective
 from revdb.resolve import FunctionLike, Resolver, Target
 from revdb.results import BatchResult, Population
 from revdb.runners.local import Searcher
@@ -41,9 +40,7 @@ class Batch:
     def _fail(self, number: int, error: RevdbError) -> None:
         self.result.errors.append(FileFormatError(self._file, number, str(error)))
 
-    def synth(
-        self, searcher: Searcher, objective: Objective, free_outputs: bool, time_limit: float | None
-    ) -> BatchResult:
+    def synth(self, searcher: Searcher, objective: str, free_outputs: bool, time_limit: float | None) -> BatchResult:
         """A cheapest circuit for each row."""
         synthesizer = Synthesizer(self._workspace, searcher, objective, free_outputs, time_limit)
         if self._targets:
@@ -60,7 +57,7 @@ class Batch:
         classes, found = by_class(self._targets), dict[str, list[Population]]()
         with self._workspace.reporter.task(f"Enumerating {len(classes):,} classes", len(classes)) as advance:
             for number, members in enumerate(classes):
-                self._workspace.engine.questions = len(classes) - number
+                self._workspace.engine.work.questions = len(classes) - number
                 enumeration = Enumeration(self._workspace, searcher, members, request)
                 try:
                     for population in enumeration.run(record_repeats=False):

@@ -1,27 +1,43 @@
 """Building layers ahead of time."""
 
 from revdb.errors import RevdbError
-from revdb.layers.mirror import mirrored_layers
-from revdb.model.library import check_objective, nct_library
+from revdb.layers.engine import Engine
+from revdb.layers.sizes import MAX_CLASSES
+from revdb.model.library import Layer, Library
 from revdb.workspace import Workspace
 
+_TELLING = 1_000_000  # classes; the layers up to one this large tell well enough how large later ones are
+_MAX_DEPTH = 100_000
 
-def build(workspace: Workspace, lines: int, objective: str, depth: int) -> None:
+
+def build(workspace: Workspace, library: Library, depth: int) -> None:
     """Build what a mirror of `depth` holds. Layers that are there are read through, and rebuilt if damaged."""
-    library, engine = nct_library(lines, check_objective(objective)), workspace.engine
-    if not 0 <= depth <= library.deepest:
-        raise RevdbError(f"{lines}-line {objective} layers go from depth 0 to {library.deepest}, not {depth}")
-    layers = mirrored_layers(library, depth)
+    if not 0 <= depth <= _MAX_DEPTH:
+        raise RevdbError(f"layers go from depth 0 to {_MAX_DEPTH:,} at the most, not {depth}")
+    engine = workspace.engine
 
     def verify_and_build() -> None:
-        pieces = [
-            (layer, i) for layer in layers if engine.files.has(layer) for i in range(len(engine.files.entries(layer)))
-        ]
+        engine.files.refresh(library)
+        sizes = engine.sizes(library)
+        pieces = engine.files.pieces_of(layer for layer in sizes.mirrored(depth) if layer in sizes.built)
         with workspace.reporter.task("Verifying the layers that are built", len(pieces)) as advance:
             for _ in engine.work.map(lambda piece: engine.files.piece(*piece), pieces, ahead=1):
                 advance(1)
-        if engine.missing(layers) and not engine.files.writable():
-            raise RevdbError(f"cannot write to the cache folder {workspace.cache}; set REVDB_CACHE to another")
-        engine.build(layers)
+        while missing := engine.missing(engine.sizes(library).mirrored(depth)):
+            if not engine.files.writable():
+                raise RevdbError(f"cannot write to the cache folder {workspace.cache}; set REVDB_CACHE to another")
+            _refuse_if_too_large(engine, missing, depth)
+            engine.build(missing[:1])
 
     engine.healing(verify_and_build)
+
+
+def _refuse_if_too_large(engine: Engine, missing: list[Layer], depth: int) -> None:
+    """Refuse the next layer if it is too large, and one a little further if it is far too large."""
+    telling = max(engine.sizes(missing[0].library).built.values(), default=0) >= _TELLING
+    for place, layer in enumerate(missing[: 3 if telling else 1]):
+        if engine.size(layer) > MAX_CLASSES * 2**place:
+            raise RevdbError(
+                f"depth {depth} is too deep: the {layer} would have about {engine.size(layer) / 1e6:,.0f} million "
+                f"classes, and revdb builds layers of up to {MAX_CLASSES // 10**6} million"
+            )

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from revdb.errors import RevdbError
-from revdb.kernels.jit import U64
-from revdb.layers.verify import verify_layer
+from revdb.jobs.check_layers import layer_faults
 from revdb.model.circuit import Circuit
 from revdb.model.costs import Measures
 from revdb.model.function import Function
 from revdb.model.packing import MAX_PACKED_GATES
 from revdb.populations.packed import code_at, measured
 from revdb.store import circuits, integrity
-from revdb.store.layer_files import DamagedLayer
 from revdb.store.layer_paths import cached_layers
 from revdb.store.sql import Connection
 from revdb.store.user_file import Unreadable
@@ -24,20 +22,6 @@ from revdb.workspace import Workspace
 
 def _some(fault: str, examples: Sequence[object]) -> list[str]:
     return [f"{fault}: {', '.join(map(str, examples[:5]))}{', ...' * (len(examples) > 5)}"] if examples else []
-
-
-def _layer_faults(workspace: Workspace, repair: bool) -> Iterator[str]:
-    files = workspace.engine.files
-    for layer in cached_layers(workspace.cache):
-        try:
-            if not verify_layer(workspace.engine, layer):
-                workspace.reporter.notice(
-                    f"The last gates of the {layer} are not checked, as a layer before it is missing"
-                )
-        except DamagedLayer as damage:
-            files.discard(damage.layer, remove=repair)
-            remains = damage.layer in cached_layers(workspace.cache)
-            yield f"{damage}; {'--repair removes it' if remains else 'removed'}"
 
 
 def _widened(keys: U64) -> U64:
@@ -114,7 +98,7 @@ def check(workspace: Workspace, repair: bool) -> list[str]:
             raise workspace.file.missing()
         workspace.reporter.notice(f"There is no database at {workspace.path}; checking the layers alone")
     workspace.close()  # what is in memory says nothing about the files
-    faults = list(_layer_faults(workspace, repair))
+    faults = list(layer_faults(workspace, repair))
     workspace.close()
     try:
         faults.extend(_database_faults(workspace) if workspace.file.exists() else ())

@@ -12,7 +12,6 @@ from revdb.model.circuit import Circuit
 from revdb.model.function import MAX_LINES
 from revdb.model.gate import Gate
 from revdb.model.gate_set import GateSet
-from revdb.model.library import Objective
 from revdb.resolve import Target
 from revdb.results import Optimization, OptimizeResult
 from revdb.rewriting.equivalence import compare
@@ -66,7 +65,7 @@ def _read(path: Path) -> tuple[LoadedFile, Circuit]:
 
 
 class _Optimizer:
-    def __init__(self, workspace: Workspace, objective: Objective, merge_large: bool) -> None:
+    def __init__(self, workspace: Workspace, objective: str, merge_large: bool) -> None:
         self._workspace, self._objective = workspace, objective
         self._rewriter = Rewriter(workspace.engine, objective, Strategy(merge_large=merge_large))
 
@@ -121,7 +120,7 @@ class _Optimizer:
 
 
 def optimize(
-    workspace: Workspace, path: Path, output: Path | None, objective: Objective, merge_large: bool, overwrite: bool
+    workspace: Workspace, path: Path, output: Path | None, objective: str, merge_large: bool, overwrite: bool
 ) -> OptimizeResult:
     """Optimise a file, or every circuit file in a folder. A time limit is shared out by size."""
     pairs, result = _plan(path, output, overwrite), OptimizeResult(optimized=[], errors=[])

@@ -43,7 +43,7 @@ def reproduce(
     order, found = sorted(rows, key=lambda row: row.gc, reverse=time_limit is None), {}
     with workspace.reporter.task(f"Reproducing {len(rows)} rows", sum(4**row.gc for row in rows)) as advance:
         for row in order:
-            workspace.engine.questions = sum(other.gc == row.gc for other in rows)
+            workspace.engine.work.questions = sum(other.gc == row.gc for other in rows)
             request = Request(gates=row.gc, count_only=not store, time_limit=time_limit)
             (found[row],) = Enumeration(workspace, searcher, [targets[row.function]], request).search(row.gc)
             advance(4**row.gc)

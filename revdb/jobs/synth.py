@@ -8,7 +8,7 @@ from revdb.errors import RevdbError
 from revdb.layers.arrays import class_keys
 from revdb.model.circuit import Circuit
 from revdb.model.function import Function
-from revdb.model.library import Objective
+from revdb.model.gate_set import GateSet
 from revdb.model.notation import line_letter
 from revdb.model.symmetry import carried, computes
 from revdb.resolve import Target
@@ -40,7 +40,7 @@ def by_class(targets: Sequence[Target]) -> list[list[Target]]:
     """The distinct targets, grouped by class."""
     distinct = list({target.name: target for target in targets}.values())
     classes: dict[int, list[Target]] = {}
-    for key, target in zip(class_keys([target.function for target in distinct]), distinct, strict=True):
+    for key, target in zip(class_keys([target.function for target in distinct], GateSet()), distinct, strict=True):
         classes.setdefault(key, []).append(target)
     return list(classes.values())
 
@@ -52,7 +52,7 @@ class Synthesizer:
         self,
         workspace: Workspace,
         searcher: Searcher,
-        objective: Objective,
+        objective: str,
         free_outputs: bool,
         time_limit: float | None,
     ) -> None:
@@ -75,7 +75,7 @@ class Synthesizer:
             for number, (function, (_, known)) in enumerate(open_classes.items()):
                 if number and work.time_left() == 0:
                     return
-                workspace.engine.questions = len(open_classes) - number
+                workspace.engine.work.questions = len(open_classes) - number
                 yield Question(function, self._objective, self._free_outputs, known.lower_bound if known else 0)
 
         saved = started = time.time()

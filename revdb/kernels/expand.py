@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from revdb.kernels.jit import U8, U64, kernel
+from revdb.kernels.jit import U64, kernel
 from revdb.kernels.keys import invert, least_relabellings, load_keys, pair, smaller, then, unpack
 from revdb.kernels.simd import store, where_less
-from revdb.kernels.table import FLAG, LOW_BITS, put, request, slot_of
+from revdb.kernels.table import FLAG, LOW_BITS, U16, put, request, slot_of
 
 _RING, _LAG = 32, 16  # slots wait in a ring while memory fetches their place, and the next are computed
-WORK_WORDS = 32 + _RING
+WORK_WORDS = 24 + _RING
 
 # (`paired_tables`; [s, m] is 1 + the code of move m under symmetry s; whether they are light; see `expand`)
-Moves = tuple[U64, U8, bool, bool]
+Moves = tuple[U64, U16, bool, bool]
 
 
 @kernel
@@ -25,7 +25,7 @@ def expand(table: U64, low: np.uint64, high: np.uint64, keys: U64, moves: Moves,
     """
     tables, relabelled, light, mark = moves
     flag_if_last, flag_if_first = FLAG * np.uint64(mark or not light), FLAG * np.uint64(not light)
-    ring, made, requested, stored = work[32:], 0, 0, 0
+    ring, made, requested, stored = work[24:], 0, 0, 0
     for start in range(0, len(keys), 8):
         block = load_keys(keys, start, work)
         forward, backward = unpack(block), unpack(invert(block))
@@ -35,12 +35,12 @@ def expand(table: U64, low: np.uint64, high: np.uint64, keys: U64, moves: Moves,
             for index in range(len(tables)):
                 move, undo = pair(tables, index)
                 least, which, inverse = least_relabellings(then(forward, move), then(undo, backward), symmetries)
-                store(work, 8, smaller(least, inverse))
+                flag = where_less(least, inverse, flag_if_last, flag_if_first)
+                store(work, 8, slot_of(smaller(least, inverse)) | flag)
                 store(work, 16, where_less(inverse, least, len(symmetries), which))
-                store(work, 24, where_less(least, inverse, flag_if_last, flag_if_first))
                 for lane in range(lanes):
                     last = np.uint64(relabelled[work[16 + lane], index])
-                    slot = ring[made & _RING - 1] = slot_of(work[8 + lane]) | work[24 + lane] | last
+                    slot = ring[made & _RING - 1] = work[8 + lane] | last
                     made += int(((last != LOW_BITS) | mark) & (low <= slot) & (slot < high))
                 while requested < made:
                     request(table, ring[requested & _RING - 1])

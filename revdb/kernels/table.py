@@ -1,54 +1,55 @@
-"""A lock-free hash table of keys with one byte of value each.
+"""A lock-free hash table of keys with eleven bits of value each.
 
-A slot is 0 when empty. Otherwise it holds a key's first 13 nibbles, 3 bits for the order of its last three
+A slot is 0 when empty. Otherwise it holds a key's first 12 nibbles, 5 bits for the order of its last four
 (whose values are implied), and the value. Slots sort as their keys do.
 """
 
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from revdb.kernels.jit import U8, U64, inlined, kernel
+from revdb.kernels.jit import U64, inlined, kernel
 from revdb.kernels.simd import Vector, compare_and_swap, first_zero, load, prefetch
 
-ABSENT = 255
-LOW_BITS, FLAG = np.uint64(127), np.uint64(128)  # the two fields of a value, which merge separately
+ABSENT = 2047
+LOW_BITS, FLAG = np.uint64(1023), np.uint64(1024)  # the two fields of a value, which merge separately
+VALUE = LOW_BITS | FLAG
 
 _AHEAD = 32  # slots requested from memory before their turn
-_LONGEST_PROBE = 250  # buckets; never reached in a table that is at most three quarters full
-_1, _4, _8, _9, _12, _15, _32 = map(np.uint64, (1, 4, 8, 9, 12, 15, 32))
-_VALUE = np.uint64(255)
+_LONGEST_PROBE = 60  # buckets; never reached in a table that is at most three quarters full
+_1, _3, _4, _8, _11, _12, _14, _15, _16, _32 = map(np.uint64, (1, 3, 4, 8, 11, 12, 14, 15, 16, 32))
 _MIX, _MIX_AGAIN = np.uint64(0x9FB21C651E98DF25), np.uint64(0xC2B2AE3D27D4EB4F)
 
+U16 = NDArray[np.uint16]
 Word = TypeVar("Word", np.uint64, Vector)
 
 
 @inlined
-def slot_of(key: np.uint64) -> np.uint64:
-    """The slot of `key` with value 0."""
-    x, y, z = key >> _8 & _15, key >> _4 & _15, key & _15
-    order = 2 * (np.int64(x > y) + np.int64(x > z)) + np.int64(y > z)
-    return key >> _12 << _12 | np.uint64(order) << _9
+def slot_of(key: Word) -> Word:
+    """The slot of `key` with value 0. Adding a nibble's complement carries where the other is greater."""
+    w, x, y, low = key >> _12 & _15, key >> _8 & _15, key >> _4 & _15, key & _15 ^ _15
+    first = (w + (x ^ _15) >> _4) + (w + (y ^ _15) >> _4) + (w + low >> _4)
+    second = (x + (y ^ _15) >> _4) + (x + low >> _4)
+    return key >> _16 << _16 | first << _14 | second << _12 | y + low >> _4 << _11
 
 
 @inlined
 def _key_of(slot: np.uint64) -> np.uint64:
     unused = np.uint64(0xFFFF)
-    for nibble in range(3, 16):
+    for nibble in range(4, 16):
         unused ^= _1 << (slot >> np.uint64(4 * nibble) & _15)
-    low = _bit_index(unused & ~(unused - _1))
-    unused &= unused - _1
-    middle, high = _bit_index(unused & ~(unused - _1)), _bit_index(unused & unused - _1)
-    rank = slot >> _9 >> _1 & np.uint64(3)
-    x = low if rank == 0 else middle if rank == 1 else high
-    y, z = middle if rank == 0 else low, middle if rank == 2 else high
-    return slot >> _12 << _12 | x << _8 | (z << _4 | y if slot >> _9 & _1 else y << _4 | z)
-
-
-@inlined
-def _bit_index(bit: np.uint64) -> np.uint64:
-    """The position of the one set bit of a 16-bit number, by a de Bruijn sequence."""
-    return np.uint64(0xCD7EA84FB6935210) >> (bit * np.uint64(0x09AF) >> _12 & _15) * _4 & _15
+    left = np.uint64(0)  # the four unused values, the least in the lowest nibble
+    for nibble in range(4):
+        bit = unused & ~(unused - _1)
+        # The position of the bit, by a de Bruijn sequence.
+        value = np.uint64(0xCD7EA84FB6935210) >> (bit * np.uint64(0x09AF) >> _12 & _15) * _4 & _15
+        left, unused = left | value << np.uint64(4 * nibble), unused ^ bit
+    key = slot >> _16
+    for rank in (slot >> _14 & _3, slot >> _12 & _3, slot >> _11 & _1):
+        key = key << _4 | left >> _4 * rank & _15
+        left = left & (_1 << _4 * rank) - _1 | left >> _4 * rank + _4 << _4 * rank
+    return key << _4 | left
 
 
 @inlined
@@ -67,7 +68,7 @@ def place(hashed: Word, size: int) -> Word:
 @inlined
 def _home(slot: np.uint64, table: U64) -> np.uint64:
     """Where probing starts: the first slot of a bucket of eight, which is one cache line."""
-    return np.uint64(place(mix(slot >> _8), len(table) // 8) * _8)
+    return np.uint64(place(mix(slot >> _11), len(table) // 8) * _8)
 
 
 @inlined
@@ -84,7 +85,7 @@ def _probe(table: U64, slot: np.uint64) -> int:
     at = _home(slot, table)
     for _ in range(_LONGEST_PROBE):
         bucket = load(table, at)
-        lane = first_zero(bucket, (bucket ^ slot) >> _8)
+        lane = first_zero(bucket, (bucket ^ slot) >> _11)
         if lane < _8:
             return int(np.int64(at + lane))
         at = at + _8 if at + _8 + _8 <= np.uint64(len(table)) else np.uint64(0)
@@ -99,10 +100,10 @@ def to_slots(keys: U64, value: int, slots: U64) -> None:
 
 
 @kernel
-def from_slots(slots: U64, keys: U64, values: U8) -> None:
+def from_slots(slots: U64, keys: U64, values: U16) -> None:
     """Split `slots` into `keys` and `values`."""
     for i in range(len(slots)):
-        keys[i], values[i] = _key_of(slots[i]), slots[i] & _VALUE
+        keys[i], values[i] = _key_of(slots[i]), slots[i] & VALUE
 
 
 @inlined
@@ -116,7 +117,7 @@ def put(table: U64, slot: np.uint64) -> bool:
         if at < 0:
             return False
         found = table[np.uint64(at)]
-        if found and (found ^ slot) > _VALUE:  # another thread has just taken it
+        if found and (found ^ slot) > VALUE:  # another thread has just taken it
             continue
         merged = found & slot & ~LOW_BITS | min(found & LOW_BITS, slot & LOW_BITS) if found else slot
         if merged == found or compare_and_swap(table, at, found, merged) == found:
@@ -128,7 +129,7 @@ def value_of(table: U64, slot: np.uint64) -> int:
     """The value of the slot's key, or `ABSENT`."""
     at = _probe(table, slot)
     found = table[np.uint64(at)] if at >= 0 else np.uint64(0)
-    return int(np.int64(found & _VALUE)) if found else ABSENT
+    return int(np.int64(found & VALUE)) if found else ABSENT
 
 
 @kernel
@@ -143,7 +144,7 @@ def insert(table: U64, slots: U64) -> bool:
 
 
 @kernel
-def lookup(table: U64, keys: U64, values: U8) -> None:
+def lookup(table: U64, keys: U64, values: U16) -> None:
     """Fill `values` with each key's value, or `ABSENT`."""
     for i in range(-_AHEAD, len(keys)):
         if i + _AHEAD < len(keys):
@@ -158,5 +159,5 @@ def gather_valued(table: U64) -> int:
     count = 0
     for slot in table:
         table[count] = slot
-        count += (slot & _VALUE) != 0
+        count += (slot & VALUE) != 0
     return count

@@ -1,30 +1,26 @@
 """Building one layer, breadth first over classes, from the layers before it."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
-from revdb.errors import RevdbError
 from revdb.kernels import table as hashing
 from revdb.kernels.expand import WORK_WORDS, expand
 from revdb.kernels.jit import U64
 from revdb.kernels.keys import IDENTITY, ONES, aligned, scratch
 from revdb.layers.arrays import arrays_of, narrow, widen
-from revdb.model.library import Layer
+from revdb.layers.sizes import Sizes
+from revdb.model.library import Layer, Library
+from revdb.store.last_gate import LastGate
 from revdb.store.layer_files import PIECE_ROWS, LayerFiles, Piece
 from revdb.system.work import Work
 
 SMALLEST_TABLE = 32_000_000  # bytes; a build that is short of memory always has this much
-_LOAD = 0.6
+_LOAD = 0.62
 _PRODUCTS_PER_CALL = 1 << 20
-_VALUE_BITS = np.uint64(255)
 
-Step = tuple[Layer, int, slice | None]  # a piece, and the moves to apply to it; None marks it as known
-
-
-class _TableFull(Exception):
-    pass
+Part = tuple[U64, int | None]  # classes, and the weight of the moves to apply to them; None marks them as known
 
 
 def empty_table(slots: int, work: Work) -> U64:
@@ -34,99 +30,106 @@ def empty_table(slots: int, work: Work) -> U64:
     return table
 
 
-def table_bytes(layer: Layer) -> int:
-    """The memory that builds `layer` in a single pass."""
-    known = sum(Layer(layer.library, layer.t4, level).size or 0 for level in range(layer.level + 1))
-    return 8 * int(known / _LOAD + 64)
+def table_bytes(layer: Layer, sizes: Sizes) -> int:
+    """The memory that is expected to build `layer` in a single pass."""
+    return 8 * int(sum(map(sizes.of, sizes.up_to(layer.t4, layer.level))) / _LOAD + 100_000)
 
 
-def build_pieces(layer: Layer, files: LayerFiles, work: Work, room: int) -> Iterator[Piece]:
+def build_pieces(layer: Layer, sizes: Sizes, files: LayerFiles, work: Work, room: int) -> Iterator[Piece]:
     """The classes of `layer` in key order, using `room` bytes.
 
     Every product of an earlier class and a move goes into a hash table that already holds the lighter
-    classes; what is new is the layer. When the table fills, the range of keys is cut, and each part has
-    a pass of its own.
+    classes; what is new is the layer. A table that fills is doubled or, without room for that, the range of
+    keys is cut, and each part has a pass of its own.
     """
-    lines = layer.library.lines
+    library, wanted = layer.library, table_bytes(layer, sizes)
     if layer.cost == 0:
-        yield Piece(narrow(np.array([IDENTITY]), lines), np.zeros(1, np.uint8))
+        yield _as_piece(np.array([IDENTITY >> np.uint64(16) << np.uint64(16) | np.uint64(1)]), library)
         return
-    ranges, classes, done = [(np.uint64(0), ONES)], 0, 0
+    ranges, done = [(np.uint64(0), ONES)], 0
     while ranges:
         parts, (low, high) = done + len(ranges), ranges.pop()
         what = f"the {layer}" if parts == 1 else f"the {layer}, part {done + 1} of {parts}"
-        table = empty_table(min(table_bytes(layer), room) // 8, work)
-        try:
-            _fill(table, layer, files, work, low, high, what)
-        except _TableFull:
-            ranges += reversed(_cut(table, low, high, max(table_bytes(layer) // room, 2) if parts == 1 else 2))
-        else:
-            found = hashing.gather_valued(table)
-            classes, done = classes + found, done + 1
+        one = _Pass(library, work, low, high, min(wanted, room) // 8)
+        if one.fill(layer, sizes, files, room, what):
+            found, done = hashing.gather_valued(one.table), done + 1
             with work.reporter.task(f"Writing {what}", found) as advance:
-                for piece in work.map(lambda run: _as_piece(run, lines), _ordered_runs(table[:found]), ahead=2):
+                for piece in work.map(lambda run: _as_piece(run, library), _ordered_runs(one.table[:found]), ahead=2):
                     yield piece
                     advance(len(piece.canonical))
-        del table
-    if classes != layer.size:
-        raise RevdbError(f"the {layer} came out with {classes:,} classes instead of {layer.size:,}; it is not kept")
+        else:
+            wanted = max(wanted, 2 * one.table.nbytes)
+            ranges += reversed(one.cut(wanted // room + 1 if parts == 1 else 2) if wanted > room else [(low, high)])
+        del one
 
 
-def _cut(table: U64, low: np.uint64, high: np.uint64, parts: int) -> list[tuple[np.uint64, np.uint64]]:
-    """Ranges from `low` to `high` that share the slots of a full table about equally."""
-    sample = table[:: len(table) // 10_000 + 1]
-    sample = np.sort(sample[sample != 0])
-    cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts] & ~_VALUE_BITS)
-    return list(pairwise([low, *cuts, high]))
+class _Pass:
+    """The table of the slots from `low` up to `high`."""
 
+    def __init__(self, library: Library, work: Work, low: np.uint64, high: np.uint64, slots: int) -> None:
+        self._library, self._work, self._low, self._high = library, work, low, high
+        self.table = empty_table(slots, work)
 
-def _steps(layer: Layer, files: LayerFiles) -> list[Step]:
-    sources: list[tuple[Layer, slice | None]] = [
-        (Layer(layer.library, layer.t4, level), None) for level in range(layer.level)
-    ]
-    moves = layer.library.moves
-    for _, same_weight in groupby(range(len(moves)), key=lambda index: moves[index].weight):
-        indices = list(same_weight)
-        if source := layer.before(moves[indices[0]]):
-            sources.append((source, slice(indices[0], indices[-1] + 1)))
-    return [(source, index, chosen) for source, chosen in sources for index in range(len(files.entries(source)))]
+    def fill(self, layer: Layer, sizes: Sizes, files: LayerFiles, room: int, what: str) -> bool:
+        """Enter the lighter classes and all products. False if they do not fit in `room` bytes."""
+        sources: list[tuple[Layer, int | None]] = [(known, None) for known in sizes.up_to(layer.t4, layer.level - 1)]
+        sources += [(source, w) for w in self._library.weights if (source := layer.before(w)) and sizes.of(source)]
+        refused: list[Part] = []
 
+        def parts() -> Iterator[Part]:
+            for source, weight in sources:
+                for index in range(len(files.entries(source))):
+                    keys = widen(files.keys(source, index), self._library.lines)
+                    size = _PRODUCTS_PER_CALL // self._products(weight)
+                    yield from ((keys[start : start + size], weight) for start in range(0, len(keys), size))
 
-def _fill(table: U64, layer: Layer, files: LayerFiles, work: Work, low: np.uint64, high: np.uint64, what: str) -> None:
-    """Put the slots from `low` up to `high` into `table`."""
-    library, arrays = layer.library, arrays_of(layer.library)
+        def until_refused(waiting: Iterator[Part]) -> Iterator[Part]:
+            while not refused and (part := next(waiting, None)):
+                yield part
 
-    def products_per_key(chosen: slice | None) -> int:
-        return 2 * (chosen.stop - chosen.start) if chosen else 1
+        def add(part: Part) -> int:
+            if not refused and self._add(*part):
+                return len(part[0]) * self._products(part[1])
+            refused.append(part)
+            return 0
 
-    def parts() -> Iterator[tuple[U64, slice | None]]:
-        for source, index, chosen in steps:
-            keys, size = (
-                widen(files.keys(source, index), library.lines),
-                _PRODUCTS_PER_CALL // products_per_key(chosen),
-            )
-            yield from ((keys[start : start + size], chosen) for start in range(0, len(keys), size))
+        waiting, total = parts(), sum(sizes.of(source) * self._products(weight) for source, weight in sources)
+        with self._work.reporter.task(f"Building {what}", total) as advance:
+            while True:
+                for products in self._work.map(add, until_refused(waiting), ahead=8):
+                    advance(products)
+                if not refused or 3 * self.table.nbytes > room:
+                    return not refused
+                self._double()
+                waiting = chain(refused.copy(), waiting)
+                refused.clear()
 
-    def add(part: tuple[U64, slice | None]) -> int:
-        keys, chosen = part
-        if chosen is None:
+    def _products(self, weight: int | None) -> int:
+        return 1 if weight is None else 2 * len(self._library.moves[self._library.weights[weight]])
+
+    def _add(self, keys: U64, weight: int | None) -> bool:
+        library, arrays = self._library, arrays_of(self._library)
+        if weight is None:
             slots = np.empty_like(keys)
             hashing.to_slots(keys, 0, slots)
-            fits = hashing.insert(table, slots[(low <= slots) & (slots < high)])
-        else:
-            light = library.moves[chosen.start].weight == 1
-            relabelled = np.ascontiguousarray(arrays.relabelled[:, chosen])
-            moves = (arrays.move_tables[chosen], relabelled, light, light and library.heaviest > 1)
-            fits = expand(table, low, high, keys, moves, arrays.symmetry_tables, scratch(WORK_WORDS))
-        if not fits:
-            raise _TableFull
-        return len(keys) * products_per_key(chosen)
+            return hashing.insert(self.table, slots[(self._low <= slots) & (slots < self._high)])
+        chosen, light = library.weights[weight], 0 < weight <= library.light
+        relabelled = np.ascontiguousarray(arrays.relabelled[:, chosen])
+        moves = (arrays.move_tables[chosen], relabelled, light, light and not LastGate(library).all_light)
+        return expand(self.table, self._low, self._high, keys, moves, arrays.symmetry_tables, scratch(WORK_WORDS))
 
-    steps = _steps(layer, files)
-    total = sum(files.entries(source)[index].classes * products_per_key(chosen) for source, index, chosen in steps)
-    with work.reporter.task(f"Building {what}", total) as advance:
-        for done in work.map(add, parts(), ahead=8):
-            advance(done)
+    def _double(self) -> None:
+        old, self.table = self.table, empty_table(2 * len(self.table), self._work)
+        runs = np.array_split(old, len(old) // _PRODUCTS_PER_CALL + 1)
+        if not all(self._work.map(lambda run: hashing.insert(self.table, run[run != 0]), runs)):
+            raise AssertionError("a table that is half empty is full")
+
+    def cut(self, parts: int) -> list[tuple[np.uint64, np.uint64]]:
+        """Ranges that share the slots of the full table about equally."""
+        sample = self.table[:: len(self.table) // 10_000 + 1]
+        sample = np.sort(sample[sample != 0])
+        cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts] & ~hashing.VALUE)
+        return list(pairwise([self._low, *cuts, self._high]))
 
 
 def _ordered_runs(slots: U64) -> Iterator[U64]:
@@ -140,8 +143,9 @@ def _ordered_runs(slots: U64) -> Iterator[U64]:
         yield slots
 
 
-def _as_piece(slots: U64, lines: int) -> Piece:
+def _as_piece(slots: U64, library: Library) -> Piece:
     slots.sort()
-    keys, values = np.empty(len(slots), np.uint64), np.empty(len(slots), np.uint8)
+    keys, values = np.empty(len(slots), np.uint64), np.empty(len(slots), np.uint16)
     hashing.from_slots(slots, keys, values)
-    return Piece(narrow(keys, lines), values - np.uint8(1))
+    last_gates = LastGate(library).packed((values & int(hashing.LOW_BITS)) - 1, values >= int(hashing.FLAG))
+    return Piece(narrow(keys, library.lines), last_gates)

@@ -2,17 +2,20 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
 from filelock import Timeout
 
+from revdb.layers import image
 from revdb.layers.arrays import widen
 from revdb.layers.build import SMALLEST_TABLE, build_pieces, table_bytes
-from revdb.layers.mirror import Mirror, mirror_bytes, mirrored_layers
+from revdb.layers.mirror import Layout, Mirror
+from revdb.layers.sizes import Sizes
 from revdb.model.library import Layer, Library
 from revdb.store.layer_files import BYTES_PER_CLASS, DamagedLayer, LayerFiles, Piece
+from revdb.store.layer_paths import image_depths, image_path
 from revdb.system.resources import format_size
 from revdb.system.work import Work
 
@@ -29,65 +32,79 @@ class Engine:
     def __init__(self, cache: Path, work: Work, depth: int | None = None) -> None:
         self.files, self.work, self.pinned_depth = LayerFiles(cache), work, depth
         self.files.sweep()
-        self.questions = 1  # how many like the present one are expected, which makes deeper mirrors pay
-        self.scanned: dict[Library, float] = {}  # seconds of scanning since the library's mirror was loaded
-        self.cramped: set[Library] = set()  # whose searches have said that the memory limit slows them
+        self._sizes: dict[Library, Sizes] = {}
         self._mirrors: dict[Library, Mirror] = {}
         self._pieces: dict[tuple[Layer, int], Piece] = {}
         self._piece_bytes = 0
         self._caching = threading.Lock()
-        self._announced: set[Library] = set()
+
+    def sizes(self, library: Library) -> Sizes:
+        """What is known of the library's layers by now."""
+        built = self.files.built(library)
+        if library not in self._sizes or self._sizes[library].built is not built:
+            self._sizes[library] = Sizes(library, built)
+        return self._sizes[library]
+
+    def size(self, layer: Layer) -> int:
+        """The layer's classes: an estimate until it is built, and 0 only if it is surely empty."""
+        return self.sizes(layer.library).of(layer)
 
     def missing(self, layers: Iterable[Layer]) -> list[Layer]:
-        """What must be built before `layers` can be read, in building order."""
-        absent = [layer for layer in layers if not self.files.has(layer)]
-        needed = {earlier for layer in absent for earlier in layer.with_earlier()}
-        return sorted((layer for layer in needed if not self.files.has(layer)), key=lambda layer: layer[1:])
+        """What must be built before `layers`, which are of one library, can be read; in building order."""
+        layers = list(layers)
+        return self.sizes(layers[0].library).missing(layers) if layers else []
 
     def build(self, layers: Iterable[Layer]) -> None:
         """Build those of `layers` that are missing."""
-        missing = self.missing(layers)
-        if not missing:
-            return
-        if self.work.room < 0:
-            raise self.work.too_large("building layers", 0)
-        writable = self.files.writable()
-        if not writable:
-            held = _BYTES_IN_MEMORY * sum(layer.size or 0 for layer in missing)
-            if held > self.work.room:
-                raise self.work.too_large(f"holding layers that {self.files.cache} cannot take", held)
-            self.work.room -= held
-            self.make_room(0)
-        self._announce(missing, writable)
-        for layer in missing:
-            with self._exclusive(layer, writable):
-                if not self.files.has(layer):  # unless another process has just built it
-                    room = max(self.make_room(table_bytes(layer)), SMALLEST_TABLE)
-                    group = min(max((room - table_bytes(layer)) // _BYTES_IN_INSERT, 2), _PIECES_PER_INSERT)
-                    self.files.write(layer, build_pieces(layer, self.files, self.work, room), self.work.threads, group)
+        layers = list(layers)
+        while missing := self.missing(layers):
+            layer, writable = missing[0], self.files.writable()
+            if self.work.room < 0:
+                raise self.work.too_large("building layers", 0)
+            if not writable:
+                self._hold(layer)
+            self._announce(layer, writable)
+            with self._exclusive(writable):
+                self.files.refresh(layer.library)
+                if self.missing([layer]) == [layer]:  # unless another process has just built it
+                    self._build(layer)
 
-    def _announce(self, missing: list[Layer], writable: bool) -> None:
-        library, size = missing[0].library, BYTES_PER_CLASS * sum(layer.size or 0 for layer in missing)
-        where = f"in {self.files.cache}" if writable else f"in memory, as {self.files.cache} is not writable"
-        if size > 100_000_000:
-            self.work.reporter.notice(f"Building up to the {missing[-1]} (about {format_size(size)}) {where}")
-        elif library not in self._announced:
-            self.work.reporter.notice(f"Building the missing {library.lines}-line {library.objective} layers {where}")
-        self._announced.add(library)
+    def every_layer(self, library: Library) -> list[Layer]:
+        """Build all layers of a library on up to three lines. Returns those that are not empty."""
+        depth = 0
+        while self.missing(layers := self.sizes(library).mirrored(depth)) or not self.sizes(library).ends_by(depth):
+            self.build(layers)
+            depth += library.heaviest
+        return layers
+
+    def _build(self, layer: Layer) -> None:
+        sizes = self.sizes(layer.library)
+        room = max(self.make_room(table_bytes(layer, sizes)), SMALLEST_TABLE)
+        group = min(max((room - table_bytes(layer, sizes)) // _BYTES_IN_INSERT, 2), _PIECES_PER_INSERT)
+        pieces = build_pieces(layer, sizes, self.files, self.work, room)
+        self.files.write(layer, pieces, self.work.threads, group, sizes.of(layer))
+
+    def _hold(self, layer: Layer) -> None:
+        held = _BYTES_IN_MEMORY * self.size(layer)
+        if held > self.work.room:
+            raise self.work.too_large(f"holding layers that {self.files.cache} cannot take", held)
+        self.work.room -= held
+        self.make_room(0)
+
+    def _announce(self, layer: Layer, writable: bool) -> None:
+        size, cache = BYTES_PER_CLASS * self.size(layer), self.files.cache
+        where = f"in {cache}" if writable else f"in memory, as {cache} is not writable"
+        what = f"the {layer} (about {format_size(size)})" if size > 100e6 else f"the missing {layer.library} layers"
+        self.work.notice_once(f"Building {what} {where}")
 
     @contextmanager
-    def _exclusive(self, layer: Layer, writable: bool) -> Iterator[None]:
-        if not writable:
-            yield
-            return
-        lock, waited = self.files.lock(), False
-        while not (lock.is_locked or self.files.has(layer)):
+    def _exclusive(self, writable: bool) -> Iterator[None]:
+        lock = self.files.lock()
+        while writable and not lock.is_locked:
             try:
-                lock.acquire(timeout=0.5)
+                lock.acquire(timeout=0.5, poll_interval=0.01)
             except Timeout:
-                if not waited:
-                    self.work.reporter.notice("Waiting for another process that is building layers")
-                waited = True
+                self.work.notice_once("Waiting for another process that is building layers")
                 self.work.check_time()
         try:
             yield
@@ -95,7 +112,7 @@ class Engine:
             lock.release()
 
     def _mirror_bytes(self) -> int:
-        return sum(mirror_bytes(library, mirror.depth) for library, mirror in list(self._mirrors.items()))
+        return sum(mirror.words.nbytes for mirror in list(self._mirrors.values()))
 
     def make_room(self, wanted: int) -> int:
         """Drop pieces, then mirrors, until `wanted` bytes are free or nothing is left. Returns the free bytes."""
@@ -105,22 +122,50 @@ class Engine:
             self._mirrors.popitem()
         return self.work.room - self._mirror_bytes() - self._piece_bytes
 
-    def loaded_depth(self, library: Library) -> int:
-        """The depth of the library's mirror; -1 if none is loaded."""
-        return self._mirrors[library].depth if library in self._mirrors else -1
+    def loaded(self, library: Library) -> Mirror | None:
+        """The library's mirror, if one is in memory."""
+        return self._mirrors.get(library)
+
+    def mirror_bytes(self, library: Library, depth: int) -> int:
+        """The memory that a mirror of `depth` takes."""
+        return Layout.of(self.sizes(library), depth).bytes
 
     def mirror(self, library: Library, depth: int) -> Mirror:
         """A mirror at least `depth` deep. Callers drop any they hold first, so that its memory is freed."""
-        if self.loaded_depth(library) < depth:
+        if library not in self._mirrors or self._mirrors[library].depth < depth:
             self._mirrors.pop(library, None)
-            size = mirror_bytes(library, depth)
-            if size <= self.work.room:
-                self.build(mirrored_layers(library, depth))
-            if size > self.make_room(size):
-                raise self.work.too_large(f"the {library.objective} mirror of depth {depth}", size)
-            self._mirrors[library] = Mirror(mirrored_layers(library, depth), self.files, self.work)
-            self.scanned[library] = 0
+            if self.work.room > 0:
+                self.build(self.sizes(library).mirrored(depth))
+            if (size := self.mirror_bytes(library, depth)) > self.make_room(size):
+                raise self.work.too_large(f"the {library} mirror of depth {depth}", size)
+            self._mirrors[library] = self._mapped(library, depth) or self._filled(library, depth)
         return self._mirrors[library]
+
+    def _mapped(self, library: Library, depth: int) -> Mirror | None:
+        if depth not in image_depths(self.files.cache, library):
+            return None
+        mirror = image.mapped(self.sizes(library), depth, self.files, self.work)
+        if mirror is None:
+            with suppress(OSError):
+                image_path(self.files.cache, library, depth).unlink()
+                self.work.reporter.notice(
+                    f"Warning: the image of the {library} mirror is damaged or stale; replacing it"
+                )
+        return mirror
+
+    def _filled(self, library: Library, depth: int) -> Mirror:
+        """The deepest mirror so far gets an image, which one process makes while the others wait."""
+        sizes, files, work = self.sizes(library), self.files, self.work
+        if max(image_depths(files.cache, library), default=0) >= depth or not files.writable():
+            return image.filled(sizes, depth, files, work)
+        with self._exclusive(True):
+            if mirror := self._mapped(library, depth):
+                return mirror
+            mirror = image.filled(sizes, depth, files, work)
+            if not image.save(mirror, sizes, files, work):
+                return mirror
+        del mirror
+        return self._mapped(library, depth) or image.filled(sizes, depth, files, work)
 
     def is_cached(self, layer: Layer, index: int) -> bool:
         """Whether `piece` would answer from memory."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from revdb.kernels.keys import ONES, canonical, compose, inverse
+from revdb.kernels.keys import IDENTITY, ONES, canonical, compose, inverse
 from revdb.layers.arrays import arrays_of, narrow
 from revdb.layers.engine import Engine
 from revdb.model.gate import Gate
 from revdb.model.library import Layer
+from revdb.store.last_gate import LastGate
 from revdb.store.layer_files import DamagedLayer
-from revdb.store.layer_paths import HEAVY_FIRST
 
 
 def _last_gate(engine: Engine, layer: Layer, key: np.uint64) -> int | None:
@@ -29,16 +29,19 @@ def walk(engine: Engine, layer: Layer, key: np.uint64) -> list[Gate]:
     ends: tuple[list[Gate], list[Gate]] = ([], [])  # from the back and from the front, outermost first
     rest, side, visited = np.array([key]), 0, [layer]
     while True:
+        if layer.cost == 0 and rest[0] == IDENTITY:
+            return ends[1] + ends[0][::-1]
         representative, symmetry = canonical(rest, arrays.symmetry_tables)
         if symmetry[0] == ONES:
             rest, side = inverse(rest), 1 - side
             continue
+        with engine.work.time_limit(None):  # it is there, unless it was removed after later layers were built
+            engine.build([layer])
         stored = _last_gate(engine, layer, representative[0])
-        stored = None if stored is None else stored % HEAVY_FIRST
-        if stored is not None and layer.cost == 0:
-            return ends[1] + ends[0][::-1]
-        earlier = None if stored is None or stored >= len(library.moves) else layer.before(library.moves[stored])
-        if stored is None or earlier is None:
+        stored = None if stored is None else LastGate(library).move(stored)
+        known = stored is not None and stored + 1 in arrays.relabelled[0]
+        earlier = layer.before(library.moves[stored or 0].weight) if known else None
+        if stored is None or earlier is None or not engine.size(earlier):
             for suspect in visited[-2:]:  # a checked read names the guilty one
                 for index in range(len(engine.files.entries(suspect))):
                     engine.files.piece(suspect, index)

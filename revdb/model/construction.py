@@ -5,15 +5,29 @@ from dataclasses import replace
 
 from revdb.errors import RevdbError
 from revdb.model.coupling import Edges, connected_parts, edges_of
-from revdb.model.function import Function, is_odd
+from revdb.model.function import Function, is_odd, line_permutation
 from revdb.model.gate import Gate, relabel, toffoli
 from revdb.model.gate_set import GateSet
 from revdb.model.notation import line_letter
 from revdb.model.simulate import classical_vector
+from revdb.model.specification import Placement, Specification
 
 
 class Impossible(RevdbError):
     """No circuit of the gates allowed computes the function."""
+
+
+def first_circuit(specification: Specification, gate_set: GateSet) -> tuple[list[Gate], Placement]:
+    """`constructed` for a whole permutation, with its outputs in the first placement that the gates can make."""
+    function, refusals = Function(specification.values), []
+    for placement in specification.placements():
+        try:
+            return constructed(function.then(Function(line_permutation(placement))), gate_set), placement
+        except Impossible as refusal:
+            refusals.append(refusal)
+            if not gate_set.coupling:  # moving outputs keeps the parity
+                break
+    raise refusals[0]
 
 
 def constructed(function: Function, gate_set: GateSet) -> list[Gate]:

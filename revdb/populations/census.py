@@ -9,8 +9,10 @@ from revdb.kernels.jit import I32, U64
 from revdb.kernels.keys import IDENTITY, compose
 from revdb.layers.arrays import arrays_of
 from revdb.layers.engine import Engine
+from revdb.layers.exact import ExactLevels
 from revdb.model.costs import PERES_SAVING
-from revdb.model.library import Objective, nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 from revdb.populations.packed import START, code_at, gate_codes, put_code, step_costs
 
 
@@ -23,17 +25,18 @@ class Optimal(NamedTuple):
     costs: I32
 
 
-def optimal_circuits(engine: Engine, objective: Objective) -> Iterator[Optimal]:
+def optimal_circuits(engine: Engine, objective: str) -> Iterator[Optimal]:
     """All three-line circuits of least gc or qc with no two equal gates side by side, by length.
 
     A start of an optimal circuit is optimal too, unless it ends halfway through a Peres pair.
     """
-    library, single = nct_library(3, objective), nct_library(3, "gc")
-    mirror, moves, codes = (engine.mirror(library, library.deepest), arrays_of(single).moves, gate_codes(single))
+    library, single = library_for(3, GateSet(), objective), library_for(3, GateSet(), "gc")
+    layers = engine.every_layer(library)
+    mirror, moves, codes = ExactLevels(engine, layers), arrays_of(single).moves, gate_codes(single)
     steps = step_costs().astype(np.int32)
     keys, packed, costs = np.array([IDENTITY]), np.zeros((2, 1), np.uint64), np.zeros(1, np.int32)
     unpaired = np.array([START])  # each circuit's last gate, unless it is in a pair
-    for gates in range(library.deepest + 1):
+    for gates in range(layers[-1].level + 1):
         optimal = costs == mirror.levels(keys)
         yield Optimal(gates, keys[optimal], packed[:, optimal], costs[optimal])
         engine.work.check_time()

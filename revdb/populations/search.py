@@ -18,9 +18,11 @@ from revdb.kernels.keys import compose, inverse, paired_tables
 from revdb.layers.arrays import arrays_of, wide_key
 from revdb.layers.engine import Engine
 from revdb.layers.mirror import Mirror
-from revdb.layers.plan import Demand, choose_depth, scan_seconds
+from revdb.layers.plan import Demand, choose_plan, prepare, scan_seconds
+from revdb.layers.sizes import Sizes
 from revdb.model.function import Function
-from revdb.model.library import Layer, Library, nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import Layer, library_for
 from revdb.model.tally import Tally
 from revdb.populations.graph import Graph, graphs
 from revdb.store.layer_files import PIECE_ROWS
@@ -52,32 +54,21 @@ def check_length(gates: int) -> None:
         raise RevdbError(f"populations are computed for 0 to {MAX_GATES} gates, not {gates}")
 
 
-def shards(library: Library, before: int) -> list[Shard]:
-    """The shards of a scan over every function of at most `before` gates."""
-    sizes = library.sizes[0][: before + 1]
-    return [
-        Shard(level, start, min(start + _SHARD_CLASSES, size))
-        for level, size in enumerate(sizes)
-        for start in range(0, size, _SHARD_CLASSES)
-    ]
-
-
-def _demand(library: Library, gates: int, depth: int, before: int | None, tails: int) -> Demand | None:
+def _demand(sizes: Sizes, gates: int, depth: int, before: int | None, tails: int) -> Demand | None:
     """The layers of prefixes to scan with a mirror of `depth`; None if it is too shallow."""
-    if library.lines == 3:  # the whole group is small: one graph from the identity holds every circuit
-        return {Layer(library, 0, 0): 2 * tails} if depth >= min(gates, library.deepest) else None
+    if sizes.library.lines <= 3:  # the whole group is small: one graph from the identity holds every circuit
+        return {Layer(sizes.library, 0, 0): 2 * tails} if depth >= gates or sizes.ends_by(depth) else None
+    depth = gates if sizes.ends_by(depth) else depth
     before = max(gates - depth, 0) if before is None else before
     if before > depth + 1 or gates - before > depth:
         return None
-    return {Layer(library, 0, level): 2 * tails for level in range(before + 1)}
+    return {Layer(sizes.library, 0, level): 2 * tails for level in range(before + 1)}
 
 
 def check_memory(engine: Engine, lines: int, gates: int) -> None:
     """Refuse a population that no mirror within the memory limit can find."""
-    library = nct_library(lines, "gc")
-    choose_depth(
-        engine, library, lambda depth: _demand(library, gates, depth, None, 1), f"a population of {gates} gates"
-    )
+    library, what = library_for(lines, GateSet(), "gc"), f"a population of {gates} gates"
+    choose_plan(engine, library, lambda depth: _demand(engine.sizes(library), gates, depth, None, 1), what)
 
 
 class PopulationSearch:
@@ -90,7 +81,7 @@ class PopulationSearch:
     def __init__(self, engine: Engine, function: Function, gates: int, before: int | None = None) -> None:
         check_length(gates)
         self.engine, self.function, self.gates = engine, function, gates
-        self.library = library = nct_library(function.lines, "gc")
+        self.library = library = library_for(function.lines, GateSet(), "gc")
         self._arrays, self._target = arrays_of(library), wide_key(function)
         # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
         self._tails, self._tail_of = np.unique(
@@ -99,14 +90,17 @@ class PopulationSearch:
         self._tables = paired_tables(self._tails)
 
         def demand_at(depth: int) -> Demand | None:
-            return _demand(library, gates, depth, before, len(self._tails))
+            return _demand(engine.sizes(library), gates, depth, before, len(self._tails))
 
-        depth = choose_depth(engine, library, demand_at, f"a population of {gates} gates")
-        demand = demand_at(depth) or {}
-        engine.build(demand)
-        self._mirror: Mirror = engine.mirror(library, depth)
-        self.before = len(demand) - 1
-        engine.scanned[library] += scan_seconds(demand)
+        self._mirror: Mirror = prepare(engine, library, demand_at, f"a population of {gates} gates")
+        demand = demand_at(self._mirror.depth) or {}
+        self.before, self._classes = len(demand) - 1, sum(map(engine.size, demand))
+        self._mirror.scanned += scan_seconds(engine, demand)
+        self.shards = [
+            Shard(layer.level, start, min(start + _SHARD_CLASSES, engine.size(layer)))
+            for layer in demand
+            for start in range(0, engine.size(layer), _SHARD_CLASSES)
+        ]
 
     def _keys(self, shard: Shard) -> U64:
         layer, parts, offset = Layer(self.library, 0, shard.level), [], 0
@@ -157,9 +151,9 @@ class PopulationSearch:
             tally = Tally()
             for graph in takewhile(lambda _: not abandoned.is_set(), self._graphs(batch[0])):
                 tally.add(graph.tally)
-            return Counted(batch[0].copy(), tally), batch[1] / sum(self.library.sizes[0][: self.before + 1])
+            return Counted(batch[0].copy(), tally), batch[1] / self._classes
 
-        batches = self._batches(shards(self.library, self.before) if chosen is None else chosen)
+        batches = self._batches(self.shards if chosen is None else chosen)
         abandoned = threading.Event()
         try:
             yield from self.engine.work.map(count_batch, batches, ahead=1)

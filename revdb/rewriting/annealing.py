@@ -32,7 +32,7 @@ def annealed(units: I32, kicks: int, seed: int, codec: UnitCodec, lines: int, kn
     chains = _chains(len(units))
     cuts = range(draw.randrange(_PIECE // 4, _PIECE), len(units) - _PIECE // 4, _PIECE) if chains == 1 else range(0)
     per_unit = kicks / chains / max(len(units), 1)
-    heat = _HEAT[codec.library.objective] * min(per_unit / _KICKS_PER_UNIT, 1)
+    heat = _HEAT[codec.library.measure] * min(per_unit / _KICKS_PER_UNIT, 1)
 
     def run(task: tuple[I32, int]) -> tuple[I32, int]:
         piece, state = task[0], np.array([task[1], 0])

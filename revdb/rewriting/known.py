@@ -9,15 +9,15 @@ from revdb.kernels import table as hashing
 from revdb.kernels.keys import canonical, compose
 from revdb.layers.arrays import arrays_of, gate_keys
 from revdb.layers.engine import Engine
-from revdb.layers.mirror import mirror_bytes, mirrored_layers
+from revdb.layers.exact import ExactLevels, exact_bytes
+from revdb.layers.meeting import cheaper_relabelling
 from revdb.model.costs import measure
 from revdb.model.gate import Gate
-from revdb.model.library import Library, Objective
+from revdb.model.library import Library
 from revdb.rewriting.kernels.rewrite import Known
 from revdb.rewriting.units import split_units
-from revdb.synthesis.middle import cheaper_relabelling
 
-_DEPTHS: dict[Objective, int] = {"gc": 7, "qc": 14, "qc_plain": 17}  # about 30 million classes each
+_DEPTHS: dict[str, int] = {"gc": 7, "qc": 14, "qc_plain": 17}  # about 30 million classes each
 _FURTHER_SLOTS = 1 << 21
 
 
@@ -34,22 +34,34 @@ class KnownCosts:
     def load(self) -> None:
         """Load the mirror: as deep as the memory allows, and as half of any time limit does."""
         engine, library, work = self.engine, self.library, self.engine.work
-        depth = max([0, *(d for d in range(_DEPTHS[library.objective] + 1) if mirror_bytes(library, d) <= work.room)])
-        if self.depth >= 0 and self.hurried:
+        if self.depth >= 0:
             return
         self.hurried = True
         with suppress(TimeLimitError), work.share_of_time(0.5):
-            self.depth = engine.mirror(library, depth).depth
+            self._load(self._built_depth(_DEPTHS[library.measure]))
             self.hurried = False
-        if self.hurried:  # make do with a small mirror of what is built by now
-            small = [d for d in range(depth * 6 // 7) if not engine.missing(mirrored_layers(library, d))]
+        if self.hurried:  # make do with a small table of what is built by now
+            sizes = engine.sizes(library)
+            small = [d for d in range(_DEPTHS[library.measure] * 6 // 7) if not sizes.missing(sizes.mirrored(d))]
             with suppress(TimeLimitError):
-                self.depth = engine.mirror(library, max(small, default=0)).depth
+                self._load(max(small, default=0))
+
+    def _built_depth(self, wanted: int) -> int:
+        """Build layers up to `wanted`, or for as long as their table and a mirror of them fit in memory."""
+        for depth in range(1, wanted + 1):
+            layers = self.engine.sizes(self.library).mirrored(depth)
+            if exact_bytes(self.engine, layers) + self.engine.mirror_bytes(self.library, depth) > self.engine.work.room:
+                return depth - 1
+            self.engine.build(layers)
+        return wanted
+
+    def _load(self, depth: int) -> None:
+        self._table = ExactLevels(self.engine, self.engine.sizes(self.library).mirrored(depth)).table
+        self.depth = depth
 
     def tables(self) -> Known:
         """What a sweep looks costs up in."""
-        table = self.engine.mirror(self.library, self.depth).table
-        return table, self._further, arrays_of(self.library).symmetry_tables, self.library.t4_cost
+        return self._table, self._further, arrays_of(self.library).symmetry_tables, self.library.t4_cost
 
     def learn(self, misses: dict[int, int], budget: int, effort: int) -> None:
         """Scan for the classes of some windows that the mirror lacks, and add what is found to the table."""
@@ -64,9 +76,9 @@ class KnownCosts:
 
     def _remember(self, gates: list[Gate]) -> None:
         """Enter every stretch of a circuit, so that a walk from any member of its class finds each step."""
-        units = list(split_units(gates, self.library.objective == "qc"))
+        units = list(split_units(gates, self.library.measure == "qc"))
         keys = gate_keys(units)
-        costs = np.array([getattr(measure(unit, 4), self.library.objective) for unit in units], np.uint64)
+        costs = np.array([getattr(measure(unit, 4), self.library.measure) for unit in units], np.uint64)
         stretches, totals = keys, costs
         for length in range(1, len(units) + 1):
             slots = np.empty(len(stretches), np.uint64)

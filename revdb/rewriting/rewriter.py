@@ -12,7 +12,8 @@ from revdb.kernels.jit import I32, U64
 from revdb.layers.engine import Engine
 from revdb.model.costs import measure
 from revdb.model.gate import Gate
-from revdb.model.library import Objective, nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 from revdb.rewriting.annealing import annealed, cycles
 from revdb.rewriting.cancel import cancelled
 from revdb.rewriting.kernels.rewrite import MAX_STEPS, sweep
@@ -42,12 +43,12 @@ class Strategy:
     effort: int = 8  # how far beyond the mirror, in quantum cost
 
 
-def cost_of(gates: Sequence[Gate], lines: int, objective: Objective) -> tuple[int, int]:
+def cost_of(gates: Sequence[Gate], lines: int, objective: str) -> tuple[int, int]:
     """What is minimised, then the number of gates."""
     return getattr(measure(gates, lines), objective), len(gates)
 
 
-def cancel(gates: Sequence[Gate], lines: int, objective: Objective) -> list[Gate]:
+def cancel(gates: Sequence[Gate], lines: int, objective: str) -> list[Gate]:
     """Cancel equal gates. Where that would break up two Peres pairs to no gain, cancel only larger ones."""
     fewer = cancelled(gates)
     if len(fewer) == len(gates) or cost_of(fewer, lines, objective) <= cost_of(gates, lines, objective):
@@ -58,8 +59,8 @@ def cancel(gates: Sequence[Gate], lines: int, objective: Objective) -> list[Gate
 class Rewriter:
     """Rewrites circuits of four lines or more."""
 
-    def __init__(self, engine: Engine, objective: Objective, strategy: Strategy | None = None) -> None:
-        self._known, self._strategy = KnownCosts(engine, nct_library(4, objective)), strategy or Strategy()
+    def __init__(self, engine: Engine, objective: str, strategy: Strategy | None = None) -> None:
+        self._known, self._strategy = KnownCosts(engine, library_for(4, GateSet(), objective)), strategy or Strategy()
 
     def prepare(self) -> None:
         """Load the layers. Without them, `rewrite` only cancels gates."""
@@ -68,7 +69,7 @@ class Rewriter:
     def rewrite(self, gates: Sequence[Gate], lines: int) -> tuple[list[Gate], bool]:
         """A circuit that is no worse, and whether the time limit let the work finish."""
         known, finished = self._known, False
-        job = _Job(known, self._strategy, cancel(gates, lines, known.library.objective), lines)
+        job = _Job(known, self._strategy, cancel(gates, lines, known.library.measure), lines)
         if known.depth >= 0:
             with suppress(TimeLimitError):
                 job.run()
@@ -81,7 +82,7 @@ class _Job:
 
     def __init__(self, known: KnownCosts, strategy: Strategy, gates: list[Gate], lines: int) -> None:
         self._known, self._strategy, self._lines, self._start = known, strategy, lines, gates
-        self._objective, self._work = known.library.objective, known.engine.work
+        self._objective, self._work = known.library.measure, known.engine.work
         self._codec = UnitCodec(known.library)
         self._units = self._codec.encode(gates)
         self._seeds = count(1)

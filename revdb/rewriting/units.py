@@ -67,7 +67,7 @@ class UnitCodec:
         if unit not in self._shapes:
             self._shapes[unit] = len(self._shapes)
             key, arrays = gate_keys([unit]), arrays_of(self.library)
-            cost = getattr(measure(unit, 4), self.library.objective)
+            cost = getattr(measure(unit, 4), self.library.measure)
             self._facts.append((cost, is_odd(Function.from_key(int(key[0]))), len(unit)))
             placed = np.zeros(256, np.uint64)
             placements = [
@@ -95,7 +95,7 @@ class UnitCodec:
 
     def encode(self, gates: Sequence[Gate]) -> I32:
         """The units of `gates`."""
-        rows = [self._row(unit) for unit in split_units(gates, self.library.objective == "qc")]
+        rows = [self._row(unit) for unit in split_units(gates, self.library.measure == "qc")]
         return np.array(rows, np.int32).reshape(-1, 5)
 
     def decode(self, units: I32) -> list[Gate]:

@@ -10,11 +10,9 @@ from revdb.errors import RevdbError
 from revdb.kernels.jit import U64
 from revdb.layers.engine import Engine
 from revdb.model.function import Function
-from revdb.model.library import nct_library
-from revdb.populations.search import Counted, check_memory, shards
+from revdb.populations.search import Counted, Shard, check_memory
 from revdb.runners import worker
-from revdb.runners.local import Enumerator, Question, answer
-from revdb.synthesis.middle import Cheapest
+from revdb.runners.local import Cheapest, Enumerator, Question, answer
 from revdb.version import __version__
 
 Result = TypeVar("Result")
@@ -62,7 +60,7 @@ class ClusterSearcher:
         try:
             while True:
                 while len(running) < 3 * self._workers and (arguments := next(calls, None)):
-                    questions = max(self._engine.questions // self._workers, 1)
+                    questions = max(self._engine.work.questions // self._workers, 1)
                     context = (__version__, questions, work.time_left(), task)
                     running[self._client.submit(worker.run_task, *context, *arguments, pure=False)] = arguments
                 if not running:
@@ -93,17 +91,16 @@ class ClusterSearcher:
 
     def population(self, function: Function, gates: int) -> Enumerator:
         """The search for one population, spread by shards of its scan."""
-        ((_, before),) = self.run(worker.plan, [(function, gates)])
-        return _ClusterPopulation(self, (function, gates, before))
+        ((_, (before, every)),) = self.run(worker.plan, [(function, gates)])
+        return _ClusterPopulation(self, (function, gates, before), every)
 
 
 class _ClusterPopulation:
-    def __init__(self, searcher: ClusterSearcher, population: tuple[Function, int, int]) -> None:
-        self._searcher, self._population = searcher, population
+    def __init__(self, searcher: ClusterSearcher, population: tuple[Function, int, int], shards: list[Shard]) -> None:
+        self._searcher, self._population, self._shards = searcher, population, shards
 
     def count(self) -> Iterator[tuple[Counted, float]]:
-        function, _, before = self._population
-        every = shards(nct_library(function.lines, "gc"), before)
+        every = self._shards
         size = _SHARDS_PER_TASK if len(every) > 16 * _SHARDS_PER_TASK else 1
         calls = ((self._population, every[start : start + size]) for start in range(0, len(every), size))
         return (batch for _, batches in self._searcher.run(worker.count, calls) for batch in batches)

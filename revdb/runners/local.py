@@ -3,19 +3,30 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Protocol
 
+from revdb.errors import LimitError
 from revdb.kernels.jit import U64
 from revdb.layers.engine import Engine
+from revdb.model import question as questions
+from revdb.model.circuit import Circuit
 from revdb.model.function import Function
-from revdb.model.library import Objective, nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.specification import Specification
 from revdb.populations.search import Counted, PopulationSearch, check_memory
-from revdb.synthesis.middle import Cheapest, cheapest
+from revdb.synthesis import choice
+
+
+class Cheapest(NamedTuple):
+    circuit: Circuit
+    cost: int
+    lower_bound: int
+    stopped: LimitError | None
 
 
 class Question(NamedTuple):
     """A request for a cheapest circuit."""
 
     function: Function
-    objective: Objective
+    objective: str
     free_outputs: bool = False
     lower_bound: int = 0
 
@@ -40,11 +51,10 @@ class Searcher(Protocol):
 
 def answer(engine: Engine, question: Question) -> Cheapest:
     """Search for one cheapest circuit."""
-    function, objective, free_outputs, lower_bound = question
-    library = nct_library(function.lines, objective)
-    return engine.healing(
-        lambda: cheapest(engine, library, function, free_outputs=free_outputs, lower_bound=lower_bound)
-    )
+    function, objective, free_outputs, _ = question
+    asked = questions.Question(Specification.of(function, free_outputs), GateSet(), (objective,))
+    found = choice.answer(engine, asked)
+    return Cheapest(found.circuit, found.cost, found.lower_bound, found.stopped)
 
 
 class LocalSearcher:

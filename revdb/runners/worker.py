@@ -37,14 +37,15 @@ def run_task(version: str, questions: int, seconds: float | None, task: Callable
             limit = worker.memory_manager.memory_limit  # Dask pauses a worker at 80% of it
             _engine = Engine(cache_path(), Work(worker.state.nthreads, limit and int(0.75 * limit)))
         engine = _engine
-        engine.questions = questions
+        engine.work.questions = questions
         with engine.work.time_limit(None if seconds is None else seconds - (time.monotonic() - arrived)):
             return engine.healing(lambda: task(engine, *arguments))
 
 
-def plan(engine: Engine, function: Function, gates: int) -> int:
-    """The gates before the midpoint, which all workers must then share."""
-    return PopulationSearch(engine, function, gates).before
+def plan(engine: Engine, function: Function, gates: int) -> tuple[int, list[Shard]]:
+    """The gates before the midpoint, which all workers must then share, and the shards of the scan."""
+    search = PopulationSearch(engine, function, gates)
+    return search.before, search.shards
 
 
 def count(engine: Engine, population: tuple[Function, int, int], chosen: list[Shard]) -> list[tuple[Counted, float]]:

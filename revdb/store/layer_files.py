@@ -8,10 +8,9 @@ import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import lru_cache, partial
 from itertools import count, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 import numpy as np
@@ -19,9 +18,18 @@ from filelock import FileLock
 from numpy.typing import NDArray
 
 from revdb.errors import RevdbError
-from revdb.model.library import Layer
-from revdb.store.layer_paths import layer_folder, layer_name, layer_path
-from revdb.store.sql import PORTABLE, ROW_GROUP, Connection, connect, first_line, literal, registered
+from revdb.model.library import Layer, Library
+from revdb.store.last_gate import LastGate
+from revdb.store.layer_paths import (
+    built_layers,
+    describe_library,
+    image_depths,
+    image_path,
+    layer_folder,
+    layer_name,
+    layer_path,
+)
+from revdb.store.sql import PORTABLE, ROW_GROUP, Connection, connect, first_line, literal, make_log_folder, registered
 from revdb.system.atomic import replacing, temporaries
 from revdb.system.paths import is_writable
 from revdb.system.resources import format_size, free_disk
@@ -30,7 +38,7 @@ PIECE_ROWS = 8 * ROW_GROUP
 BYTES_PER_CLASS = 8  # on disk, rounded up
 _COLUMNS = ("canonical", "last_gate")
 _TABLES = """
-CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_gate UTINYINT NOT NULL USING COMPRESSION uncompressed);
+CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_gate {1});
 CREATE TABLE {0}.pieces (
     layer VARCHAR, first UBIGINT, last UBIGINT, classes BIGINT, crc_canonical BIGINT, crc_last_gate BIGINT
 )
@@ -41,7 +49,7 @@ class Piece(NamedTuple):
     """A run of one layer's classes."""
 
     canonical: NDArray[np.uint64]
-    last_gate: NDArray[np.uint8]  # see `HEAVY_FIRST`
+    last_gate: NDArray[Any]  # see `LastGate`
 
 
 class PieceEntry(NamedTuple):
@@ -72,17 +80,28 @@ class LayerFiles:
         self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")
         self._memory: Connection | None = None
         self._opened: dict[Layer, tuple[Connection, str, list[PieceEntry]]] = {}
-        self._path = lru_cache(maxsize=None)(partial(layer_path, cache))  # planning asks often
-        self._present: set[Layer] = set()
+        self._built: dict[Library, dict[Layer, int]] = {}
         self._unusable: set[Layer] = set()  # damaged, in a folder where they cannot be removed
         self._aliases = (f"layer_{number}" for number in count())
         self._opening = threading.Lock()
 
-    def has(self, layer: Layer) -> bool:
-        """Whether the layer is built."""
-        if layer not in self._present and layer not in self._unusable and self._path(layer).exists():
-            self._present.add(layer)
-        return layer in self._present or layer in self._opened
+    def built(self, library: Library) -> dict[Layer, int]:
+        """The classes in each layer that was built at the last `refresh`. It is the same object until they change."""
+        if library not in self._built:
+            self.refresh(library)
+        return self._built[library]
+
+    def refresh(self, library: Library) -> None:
+        """Look for layers that another process has built."""
+        built = {layer: n for layer, n in built_layers(self.cache, library).items() if layer not in self._unusable}
+        for layer, (_, _, entries) in list(self._opened.items()):
+            if layer.library is library:
+                built[layer] = sum(entry.classes for entry in entries)
+        if built != self._built.get(library):
+            self._built[library] = built
+
+    def _path(self, layer: Layer) -> Path:
+        return layer_path(self.cache, layer, self.built(layer.library).get(layer, 0))
 
     def writable(self) -> bool:
         """Whether new layers can be kept in the cache."""
@@ -127,13 +146,18 @@ class LayerFiles:
         if any(None in row for row in rows) or len({row[1] for row in rows}) < len(rows):
             raise DamagedLayer(layer, "its list of pieces is altered")
         entries = [PieceEntry(row[1], row[2], row[3], row[4:]) for row in rows]
-        if (classes := sum(entry.classes for entry in entries)) != layer.size:
-            raise DamagedLayer(layer, f"it lists {classes:,} classes, not {layer.size:,}")
+        classes = sum(entry.classes for entry in entries)
+        if connection is not self._memory and classes != (named := self.built(layer.library)[layer]):
+            raise DamagedLayer(layer, f"it lists {classes:,} classes, not {named:,}")
         self._opened[layer] = connection, alias, entries
 
     def entries(self, layer: Layer) -> list[PieceEntry]:
         """The layer's pieces, in key order."""
         return (self._opened.get(layer) or self._open(layer))[2]
+
+    def pieces_of(self, layers: Iterable[Layer]) -> list[tuple[Layer, int]]:
+        """Each piece of some layers, as the arguments of `piece`."""
+        return [(layer, index) for layer in layers for index in range(len(self.entries(layer)))]
 
     def _fetch(self, layer: Layer, sql: str) -> list[NDArray[np.generic]]:
         connection, alias, _ = self._open(layer)
@@ -156,7 +180,7 @@ class LayerFiles:
     def piece(self, layer: Layer, index: int) -> Piece:
         """All columns of one piece."""
         keys, moves = self._columns(layer, index, _COLUMNS)
-        return Piece(keys.view(np.uint64), moves.view(np.uint8))
+        return Piece(keys.view(np.uint64), moves)
 
     def last_gate(self, layer: Layer, key: int) -> int | None:
         """One class's `last_gate`, by a point lookup. No checksum covers it: simulate what is built from it."""
@@ -167,10 +191,11 @@ class LayerFiles:
         """The rows that the layer's table really holds."""
         return int(self._fetch(layer, "SELECT count(*) FROM {}")[0][0])
 
-    def write(self, layer: Layer, pieces: Iterable[Piece], threads: int, group: int = 1) -> None:
+    def write(self, layer: Layer, pieces: Iterable[Piece], threads: int, group: int = 1, expected: int = 0) -> None:
         """Store a layer from its pieces, which come in key order.
 
-        They are inserted `group` at a time: DuckDB compresses a larger insert on more threads.
+        About `expected` classes must fit on the disk. They are inserted `group` at a time: DuckDB compresses a
+        larger insert on more threads.
         """
         if not self.writable():
             self._memory = self._memory or connect(threads=1, temp_directory="")
@@ -178,36 +203,43 @@ class LayerFiles:
             self._memory.execute(f"ATTACH ':memory:' AS {alias}")
             _fill(self._memory, alias, layer, pieces, group)
             self._adopt(layer, self._memory, alias)
+            self.refresh(layer.library)
             return
-        path, needed = self._path(layer), BYTES_PER_CLASS * (layer.size or 0)
+        path, needed = layer_folder(self.cache) / "uncounted", BYTES_PER_CLASS * expected
         if needed > (free := free_disk(path)):
             raise RevdbError(
                 f"the {layer} needs {format_size(needed)} in {self.cache}, which has {format_size(free)} free; "
                 "set REVDB_CACHE to a folder on a larger disk"
             )
         try:
+            describe_library(self.cache, layer.library)
             with replacing(path) as temporary, ExitStack() as stack:
                 writer = stack.enter_context(
                     connect(threads=threads, memory_limit=f"{100 + 40 * threads + 10 * group}MB", temp_directory="")
                 )
+                make_log_folder(temporary)
                 writer.execute(f"ATTACH {literal(temporary)} AS new (TYPE duckdb, {PORTABLE})")
-                _fill(writer, "new", layer, pieces, group)
+                classes = _fill(writer, "new", layer, pieces, group)
                 writer.execute("CHECKPOINT new")  # closing would do it too, but would hide a full disk
+            path.replace(layer_path(self.cache, layer, classes))
         except (duckdb.Error, OSError) as error:
             raise RevdbError(f"cannot write the {layer} to {self.cache}: {first_line(error)}") from None
         self._unusable.discard(layer)
+        self.refresh(layer.library)
 
     def discard(self, layer: Layer, *, remove: bool = True) -> None:
-        """Stop using a damaged layer, so that it is built again."""
+        """Stop using a damaged layer, and any mirror made of it, so that they are built again."""
         with self._opening:
             self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")  # a fault can disable it
             self._opened = {k: v for k, v in self._opened.items() if v[0] is self._memory and k != layer}
-        self._present.clear()
+        path, library = self._path(layer), layer.library
         if remove:
-            with suppress(OSError):
-                self._path(layer).unlink(missing_ok=True)
-        if self._path(layer).exists():
+            for doomed in (path, *(image_path(self.cache, library, d) for d in image_depths(self.cache, library))):
+                with suppress(OSError):
+                    doomed.unlink()
+        if path.exists():
             self._unusable.add(layer)
+        self._built.clear()
 
     def close(self) -> None:
         """Close every file."""
@@ -217,16 +249,18 @@ class LayerFiles:
             self._memory.close()
 
 
-def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece], size: int) -> None:
+def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece], size: int) -> int:
+    classes = 0
     connection.execute("BEGIN")
     try:
-        connection.execute(_TABLES.format(alias))
+        connection.execute(_TABLES.format(alias, LastGate(layer.library).column))
         pieces = iter(pieces)
         while group := list(islice(pieces, size)):
             columns = dict(zip(_COLUMNS, map(np.concatenate, zip(*group, strict=True)), strict=True))
             with registered(connection, "piece", columns):
                 connection.execute(f"INSERT INTO {alias}.layer FROM piece")
             for keys, moves in group:
+                classes += len(keys)
                 numbers = f"{keys[0]}, {keys[-1]}, {len(keys)}, {zlib.crc32(keys.data)}, {zlib.crc32(moves.data)}"
                 connection.execute(f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})")
     except BaseException:
@@ -234,3 +268,4 @@ def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Pie
             connection.execute("ROLLBACK")
         raise
     connection.execute("COMMIT")
+    return classes

@@ -1,38 +1,86 @@
-"""Where each layer's file is in the cache."""
+"""The files of the layer cache. A layer's file has its number of classes in its name, so planning opens none."""
 
+import json
+import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
-from revdb.model.library import Layer, all_libraries
+from revdb.errors import RevdbError
+from revdb.model.gate_set import GateSet
+from revdb.model.library import Layer, Library, library_for
+from revdb.system.atomic import replacing
 
-LAYER_FORMAT = 1
-
-# The `last_gate` column holds the index, among the library's moves, of the lightest move that can end an
-# optimal circuit. This is added where no optimal circuit starts with a move of weight 1.
-HEAVY_FIRST = 128
+_LAYER_FILE = re.compile(r"(.+)-n([0-9]{1,12})-t([0-9]{1,2})-([0-9]{2,7})\.duckdb")
 
 
 def layer_folder(cache: Path) -> Path:
-    """The folder of this format's layer files. Another format would have its own, beside it."""
-    return cache / f"layers-v{LAYER_FORMAT}"
+    """The folder of this format's files. Another format has its own, which is never read."""
+    return cache / "layers-v2"
+
+
+def layer_folders(cache: Path) -> list[Path]:
+    """The folders of every format."""
+    return sorted(path for path in cache.glob("layers-v[0-9]") if path.is_dir())
 
 
 def layer_name(layer: Layer) -> str:
-    """A name for the layer that is fit for a file."""
+    """What a layer's file calls it inside."""
     return f"{layer.library.name}-t{layer.t4}-{layer.level:02}"
 
 
-def layer_path(cache: Path, layer: Layer) -> Path:
+def layer_path(cache: Path, layer: Layer, classes: int) -> Path:
     """The layer's file."""
-    return layer_folder(cache) / f"{layer_name(layer)}.duckdb"
+    return layer_folder(cache) / f"{layer.library.name}-n{classes}-t{layer.t4}-{layer.level:02}.duckdb"
 
 
-def cached_layers(cache: Path) -> list[Layer]:
-    """The layers that have a file, in building order."""
-    names = {path.stem for path in layer_folder(cache).glob("*.duckdb")}
-    layers = (
-        Layer(library, t4, level)
-        for library in all_libraries()
-        for t4, sizes in enumerate(library.sizes)
-        for level in range(len(sizes))
-    )
-    return [layer for layer in layers if layer_name(layer) in names]
+def image_path(cache: Path, library: Library, depth: int) -> Path:
+    """The file of a mirror."""
+    return layer_folder(cache) / f"{library.name}-{depth}.mirror"
+
+
+def _file_names(cache: Path) -> list[str]:
+    with suppress(OSError):
+        return sorted(os.listdir(layer_folder(cache)))  # noqa: PTH208 (planning asks often)
+    return []
+
+
+def built_layers(cache: Path, library: Library) -> dict[Layer, int]:
+    """The classes in each of the library's layers that has a file."""
+    files = (_LAYER_FILE.fullmatch(name) for name in _file_names(cache) if name.startswith(library.name))
+    return {Layer(library, int(file[3]), int(file[4])): int(file[2]) for file in files if file}
+
+
+def image_depths(cache: Path, library: Library) -> list[int]:
+    """The depths at which the library's mirror has a file, in order."""
+    endings = (name.removeprefix(f"{library.name}-") for name in _file_names(cache) if name.startswith(library.name))
+    return sorted(int(file[1]) for ending in endings if (file := re.fullmatch(r"([0-9]{1,7})\.mirror", ending)))
+
+
+def describe_library(cache: Path, library: Library) -> None:
+    """Note which library the files of this name belong to, for `cached_libraries`."""
+    gate_set, path = library.gate_set, layer_folder(cache) / f"{library.name}.json"
+    if _described(path) is not library:
+        facts = [library.lines, library.measure, gate_set.name, gate_set.coupling, gate_set.weights_text]
+        with replacing(path) as temporary:
+            temporary.write_text(json.dumps(facts), "utf-8")
+
+
+def _described(path: Path) -> Library | None:
+    with suppress(OSError, ValueError, TypeError, RevdbError):
+        lines, measure, *options = json.loads(path.read_text("utf-8"))
+        library = library_for(lines, GateSet.parse(*options), measure)
+        return library if library.name == path.stem else None
+    return None
+
+
+def cached_libraries(cache: Path) -> list[Library]:
+    """The libraries that have layers."""
+    found = filter(None, map(_described, layer_folder(cache).glob("*.json")))
+    return sorted(found, key=lambda library: (library.lines, str(library.gate_set), library.measure, library.name))
+
+
+def cached_layers(cache: Path) -> dict[Layer, int]:
+    """The classes in every layer that has a file, in building order."""
+    by_library = (built_layers(cache, library) for library in cached_libraries(cache))
+    return {layer: built[layer] for built in by_library for layer in sorted(built, key=lambda layer: layer[1:])}

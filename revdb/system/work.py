@@ -32,8 +32,16 @@ class Work:
         self.threads = threads or max(1, min(core_count(), (self.max_memory - _FIXED_BYTES) // 3 // _THREAD_BYTES))
         self.room = self.max_memory - _FIXED_BYTES - self.threads * _THREAD_BYTES
         self.reporter = reporter or Reporter()
+        self.questions = 1  # how many like the present one are expected, which makes deeper mirrors pay
         self._deadline: float | None = None
+        self._noticed: set[object] = set()
         self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="revdb")
+
+    def notice_once(self, text: str, topic: object = None) -> None:
+        """A notice, unless this text or another on the same topic has been given."""
+        if (topic or text) not in self._noticed:
+            self._noticed.add(topic or text)
+            self.reporter.notice(text)
 
     def memory_for(self, size: int) -> str:
         """The memory limit that leaves room for tables of `size` bytes."""

@@ -8,7 +8,8 @@ from statistics import mean
 from harness import compare, isolated, setting, show, timed
 
 import revdb
-from revdb.model.library import nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 from revdb.runners.local import Question, answer
 
 sys.path.append(str(Path(__file__).parent.parent))
@@ -19,7 +20,7 @@ DEPTH = 16
 
 def warm_database(path):
     database = revdb.Database(path, threads=2)
-    database._workspace.engine.mirror(nct_library(4, "qc"), DEPTH)
+    database._workspace.engine.mirror(library_for(4, GateSet(), "qc"), DEPTH)
     database.batch_synth(revdb.Function.sample(8, seed=2))
     return database
 

@@ -3,7 +3,8 @@
 from harness import compare, expected, isolated, peak_gb, run_baseline, setting, show, timed
 
 import revdb
-from revdb.model.library import nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 
 DEPTH = 16  # with T4 layers to 12, as the baseline is run
 
@@ -16,7 +17,7 @@ def solve(path, groups):
     """For each group of functions, the seconds and the costs, with the mirror loaded."""
     database = revdb.Database(path, max_memory="8GB")
     database.synth("0123456789abcdfe")
-    database._workspace.engine.mirror(nct_library(4, "qc"), DEPTH)
+    database._workspace.engine.mirror(library_for(4, GateSet(), "qc"), DEPTH)
     answers = []
     for group in groups:
         seconds, found = timed(lambda group=group: [database.synth(function) for function in group])

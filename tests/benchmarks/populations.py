@@ -12,11 +12,12 @@ from harness import best_of, compare, expected, isolated, peak_gb, run_baseline,
 
 import revdb
 from revdb.model.catalogue import catalogue
-from revdb.model.library import nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 from revdb.store.layer_paths import layer_folder
 from revdb.system.paths import cache_path
 
-GATES = nct_library(4, "gc")
+GATES = library_for(4, GateSet(), "gc")
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+avx,+bmi,+bmi2,+ssse3,+sse4.2,+popcnt"}
 GROUPED = "select function, gc, min(qc), count(*) from {} group by all"
 

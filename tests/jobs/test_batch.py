@@ -11,9 +11,7 @@ from support import named, rows
 import revdb
 from revdb import Function
 from revdb.model.function import class_members
-from revdb.model.library import nct_library
 from revdb.model.symmetry import computes
-from revdb.populations.search import shards
 from revdb.runners import worker as cluster_worker
 
 CONTENT = "select function, circuit from circuits order by all"
@@ -105,8 +103,9 @@ def test_a_cluster_gives_the_local_results_even_when_workers_die(db, tmp_path):
 
 def test_a_long_listing_comes_in_pages(engine, monkeypatch):
     monkeypatch.setattr(cluster_worker, "PAGE", 100)
-    population = (named("imark"), 8, cluster_worker.plan(engine, named("imark"), 8))
-    batches = cluster_worker.count(engine, population, shards(nct_library(4, "gc"), population[2]))
+    before, shards = cluster_worker.plan(engine, named("imark"), 8)
+    population = (named("imark"), 8, before)
+    batches = cluster_worker.count(engine, population, shards)
     pages = [
         cluster_worker.list_page(engine, population, b.midpoints, None, start)
         for b, _ in batches

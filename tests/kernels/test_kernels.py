@@ -15,7 +15,8 @@ from revdb import Function
 from revdb.kernels import keys, scan, table
 from revdb.layers.arrays import arrays_of, class_keys
 from revdb.model.function import class_members
-from revdb.model.library import nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 from revdb.model.packing import pack_gates
 from revdb.model.symmetry import Symmetry
 from revdb.populations.packed import measured, under_symmetry
@@ -33,7 +34,7 @@ def test_vector_composition_inversion_and_representatives(count):
         f.then(g).key for f, g in zip(first, second, strict=True)
     ]
     mixed = first + Function.sample(count, 3, lines=3)
-    assert class_keys(mixed) == [function.canonical().key for function in mixed]
+    assert class_keys(mixed, GateSet()) == [function.canonical().key for function in mixed]
 
 
 @pytest.mark.parametrize("tails", [1, 3, 24])
@@ -70,10 +71,10 @@ def test_other_processors_get_the_same_answers(cpu, features):
 
 def test_slots_keep_their_keys_and_their_order():
     functions = [
-        Function([*f.vector[:13], *tail]) for f in Function.sample(200) for tail in permutations(f.vector[13:])
+        Function([*f.vector[:12], *tail]) for f in Function.sample(200) for tail in permutations(f.vector[12:])
     ]
     ordered = np.sort(packed_keys(functions))
-    slots, back, values = np.empty_like(ordered), np.empty_like(ordered), np.empty(len(ordered), np.uint8)
+    slots, back, values = np.empty_like(ordered), np.empty_like(ordered), np.empty(len(ordered), np.uint16)
     table.to_slots(ordered, 200, slots)
     table.from_slots(slots, back, values)
     assert (slots[1:] > slots[:-1]).all()
@@ -82,8 +83,8 @@ def test_slots_keep_their_keys_and_their_order():
 
 def test_the_table_merges_values_and_reports_being_full():
     held, absent = packed_keys(Function.sample(300, 1)), packed_keys(Function.sample(300, 2))
-    slots, words, values = np.empty_like(held), np.zeros(400, np.uint64), np.empty(600, np.uint8)
-    for value in (128 + 5, 9, 128 + 7):
+    slots, words, values = np.empty_like(held), np.zeros(400, np.uint64), np.empty(600, np.uint16)
+    for value in (1024 + 5, 9, 1024 + 7):
         table.to_slots(held, value, slots)
         assert table.insert(words, slots)
     table.lookup(words, np.concatenate([held, absent]), values)
@@ -100,7 +101,9 @@ def test_measures_simulation_and_symmetry_of_packed_circuits(gates):
     right_keys = packed_keys(circuit.function for circuit in circuits)
     measures, right = measured(packed, gates, right_keys)
     assert right.all()
-    assert not measured(packed, gates, keys.compose(right_keys, arrays_of(nct_library(4, "gc")).moves[31]))[1].any()
+    assert not measured(packed, gates, keys.compose(right_keys, arrays_of(library_for(4, GateSet(), "gc")).moves[31]))[
+        1
+    ].any()
     for name, column in measures.items():
         assert column.tolist() == [getattr(circuit.measures, name) for circuit in circuits], name
     symmetry = Symmetry((2, 0, 3, 1), True)

@@ -1,45 +1,35 @@
 """Building, storing and healing layers."""
 
+import random
 from collections import Counter
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pytest
-from support import Notices, dijkstra, new_engine, rows
+from support import MCT, Notices, dijkstra, expected, new_engine, random_gate_set, rows
 
 import revdb
 from revdb import Circuit, Function
-from revdb.kernels.keys import compose
-from revdb.layers.arrays import arrays_of, class_keys, widen
-from revdb.layers.build import build_pieces
-from revdb.layers.mirror import mirrored_layers
+from revdb.kernels.keys import inverse
+from revdb.layers import build
+from revdb.layers.arrays import arrays_of, class_keys
 from revdb.model.function import class_members
-from revdb.model.library import Layer, nct_library
-from revdb.store.layer_paths import HEAVY_FIRST, layer_path
+from revdb.model.gate_set import GateSet
+from revdb.model.library import Layer, library_for
+from revdb.store.last_gate import LastGate
+from revdb.store.layer_files import Piece
 
-GATES = nct_library(4, "gc")
+GATES = library_for(4, MCT, "gc")
 CLASSES_BY_GC = [1, 4, 33, 425, 6538, 101983, 1482686, 19466575, 225242556]
-CLASSES_BY_QC = [
-    1,
-    2,
-    9,
-    40,
-    177,
-    647,
-    1940,
-    5214,
-    18023,
-    72350,
-    216220,
-    432142,
-    1078752,
-    4415294,
-    12459782,
-    21286053,
-    46527054,
-]
+CLASSES_BY_QC = [1, 2, 9, 40, 177, 647, 1940, 5214, 18023, 72350, 216220, 432142, 1078752, 4415294, 12459782]
+CLASSES_BY_QC += [21286053, 46527054]
 CLASSES_WITH_T4 = [1, 5, 50, 439, 3280, 18838, 81471, 260133, 706220, 2565852, 10345393, 27832342, 50055504]
+
+
+def file_of(level):
+    (path,) = Path("cache").glob(f"*/{GATES.name}-*-t0-{level:02}.duckdb")
+    return path
 
 
 @pytest.mark.parametrize("depth", [7, pytest.param(8, marks=pytest.mark.slow)])
@@ -71,9 +61,9 @@ def test_classes_by_quantum_cost(db, depth):
     ],
 )
 def test_layers_hold_what_dijkstra_finds(engine, lines, objective, functions):
-    least, library = dijkstra(lines, objective, len(functions) - 1), nct_library(lines, objective)
+    least, library = dijkstra(lines, objective, len(functions) - 1), library_for(lines, GateSet(), objective)
     assert sorted(Counter(least.values()).items()) == list(enumerate(functions))
-    representatives = dict(zip(class_keys([Function(vector) for vector in least]), least.values(), strict=True))
+    representatives = dict(zip(class_keys([Function(vector) for vector in least], MCT), least.values(), strict=True))
     for level in range(len(functions)):
         engine.build([layer := Layer(library, 0, level)])
         assert engine.files.keys(layer, 0).tolist() == sorted(
@@ -81,18 +71,64 @@ def test_layers_hold_what_dijkstra_finds(engine, lines, objective, functions):
         )
 
 
-def test_the_last_move_is_the_lightest_and_the_flag_says_whether_a_light_one_can_be_first(engine):
-    library, least = nct_library(3, "qc"), dijkstra(3, "qc")
-    steps = [(Circuit(3, move.gates).function, move.weight) for move in library.moves]
-    for level in range(1, library.deepest + 1):
+@pytest.mark.parametrize("row", [row for row in expected("gate_sets") if row["lines"] != "5"], ids=str)
+@pytest.mark.parametrize("most", [800_000, pytest.param(10**9, marks=pytest.mark.slow)])
+def test_the_layers_of_other_gate_sets(engine, row, most):
+    library = library_for(int(row["lines"]), GateSet.parse(row["gate_set"], row["coupling"] or None), row["measure"])
+    arrays = arrays_of(library)
+    for level, count in enumerate(count for count in map(int, row["from_zero_upward"].split()) if count <= most):
         engine.build([layer := Layer(library, 0, level)])
-        for key, stored in zip(*(column.tolist() for column in engine.files.piece(layer, 0)), strict=True):
-            function = Function.from_key(key)
-            last = [weight for step, weight in steps if least[function.then(step.inverse()).vector] == level - weight]
-            first = [weight for step, weight in steps if least[step.inverse().then(function).vector] == level - weight]
-            step, weight = steps[stored % HEAVY_FIRST]
-            assert least[function.then(step.inverse()).vector] == level - weight
-            assert (weight, stored < HEAVY_FIRST) == (min(last), 1 in first)
+        if row["counted"] == "classes":
+            assert engine.size(layer) == count
+        else:
+            keys = engine.piece(layer, 0).canonical
+            assert len(np.unique(arrays.relabel(np.append(keys, inverse(keys))[:, None], arrays.symmetries))) == count
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_last_move_is_the_lightest_and_the_flag_says_whether_a_light_one_can_be_first(engine, seed):
+    draw = random.Random(seed)
+    gate_set, measure = (random_gate_set(draw, 3, 4), "weight") if seed else (MCT, "qc")
+    library, least = library_for(3, gate_set, measure), dijkstra(3, measure, 11, gate_set)
+    column, steps = (
+        LastGate(library),
+        [(Circuit(3, move.gates).function.inverse(), move.weight) for move in library.moves],
+    )
+    for layer in engine.sizes(library).up_to(0, 11)[1:]:
+        engine.build([layer])
+        if not engine.size(layer):
+            continue
+        keys, packed = engine.files.piece(layer, 0)
+        for at in draw.choices(range(len(keys)), k=25):
+            function = Function.from_key(int(keys[at]))
+            last = [w for undo, w in steps if least.get(function.then(undo).vector) == layer.level - w]
+            first = [w for undo, w in steps if least.get(undo.then(function).vector) == layer.level - w]
+            undo, weight = steps[column.move(int(packed[at]))]
+            assert (least[function.then(undo).vector], weight) == (layer.level - weight, min(last))
+            assert column.ends_light(packed)[at] == (min(last) <= library.light)
+            assert column.starts_light(packed)[at] == (min(first) <= library.light)
+
+
+def test_layers_of_each_gate_set_are_apart_in_sql(db):
+    db.build(2)
+    db.build(2, gate_set="nct+negative", coupling="a-b,b-c,b-d")
+    db.build(9, lines=2, weights="N=2,C=3")
+    assert rows(db, "select count(*) from layers where gc = 1 and lines = 4") == [(4,)]
+    sql = "select cost, list(last_gate order by last_gate) from all_layers where coupling = 'a-b,b-c,b-d' and cost = 1"
+    assert [len(gates) for _, gates in rows(db, sql + " group by 1")] == [13]
+    assert rows(db, "select distinct cost from all_layers where weights = 'C=3,N=2' and cost < 6 order by 1") == [
+        (cost,) for cost in (0, 2, 3, 4, 5)
+    ]
+
+
+def test_layers_that_an_earlier_release_cached_are_not_read_and_can_be_cleared():
+    Path("cache/layers-v1").mkdir(parents=True)
+    Path("cache/layers-v1/nct4-gc-t0-01.duckdb").write_text("not even a database")
+    with revdb.Database(cache="cache") as database:
+        assert database.synth("g1", minimize="gc", gate_set="nct").circuit.gc == 4
+        assert (database.check(), database.info()["unused_bytes"]) == ([], 19)
+        assert [folder.name for folder in database.clear_cache()] == ["layers-v1", "layers-v2"]
+    assert list(Path("cache").iterdir()) == []
 
 
 def test_sql_shows_sorted_representatives_with_their_last_gate(db):
@@ -105,42 +141,34 @@ def test_sql_shows_sorted_representatives_with_their_last_gate(db):
         assert dijkstra(4, "gc", 3)[function.then(Circuit.parse(gate).function).vector] == 2
 
 
-def test_a_build_that_is_short_of_memory_gives_the_same_layer_in_several_passes(engine):
+@pytest.mark.parametrize(("room", "expected_bytes", "passes"), [(200_000, 2_000_000, 5), (10**8, 50_000, 1)])
+def test_a_table_that_is_too_small_gives_the_same_layer(engine, monkeypatch, room, expected_bytes, passes):
     engine.build([layer := Layer(GATES, 0, 5)])
-    pieces = list(build_pieces(layer, engine.files, engine.work, 200_000))
-    assert len(pieces) > 4
-    assert engine.work.reporter.tasks[-1] == f"Writing the {layer}, part {len(pieces)} of {len(pieces)}"
+    monkeypatch.setattr(build, "table_bytes", lambda *_: expected_bytes)
+    monkeypatch.setattr(build, "_PRODUCTS_PER_CALL", 20_000)
+    pieces = list(build.build_pieces(layer, engine.sizes(GATES), engine.files, engine.work, room))
+    assert len(pieces) >= passes if passes > 1 else len(pieces) == 1
+    assert passes == 1 or engine.work.reporter.tasks[-1] == f"Writing the {layer}, part {len(pieces)} of {len(pieces)}"
     for whole, parts in zip(engine.files.piece(layer, 0), zip(*pieces, strict=True), strict=True):
         assert np.array_equal(whole, np.concatenate(parts))
+
+
+def test_a_depth_beyond_reach_is_refused_before_the_large_layers_are_built():
+    with revdb.Database(cache="cache") as database:
+        with pytest.raises(revdb.RevdbError, match="depth 9 is too deep: the 4-line gc layer 9 would have about"):
+            database.build(9)
+        assert database.info()["layers"][-1]["cost"] == 6
 
 
 def test_going_deeper_reuses_what_is_there_and_the_mirror_is_only_as_deep_as_needed():
     notices = Notices()
     with revdb.Database(cache="cache", reporter=notices) as database:
         database.build(2)
-        before = layer_path(Path("cache"), Layer(GATES, 0, 2)).stat()
+        before = file_of(2).stat()
         database.synth("imark", minimize="gc")
-        assert layer_path(Path("cache"), Layer(GATES, 0, 2)).stat().st_ino == before.st_ino
+        assert file_of(2).stat().st_ino == before.st_ino
         assert max(layer["cost"] for layer in database.info()["layers"]) <= 5
     assert any("Building the missing 4-line gc layers" in text for text in notices.texts)
-
-
-@pytest.mark.parametrize(("objective", "depth"), [("gc", 5), ("qc", 10)])
-def test_a_scan_to_any_level_finds_what_lookups_do(engine, objective, depth):
-    library = nct_library(4, objective)
-    mirror, arrays = engine.mirror(library, depth), arrays_of(library)
-    keys = np.concatenate([engine.piece(layer, 0).canonical[:50] for layer in mirrored_layers(library, depth)])
-    products = compose(keys[:, None], arrays.moves).ravel()
-    for level in range(-1, mirror.depth + 2):
-        wanted = products[mirror.levels(products).astype(int) <= level]
-        assert sorted(mirror.scan(keys, arrays.move_tables, level).product) == sorted(wanted)
-        assert len(wanted) or level < 0
-
-
-def test_the_mirror_answers_gate_counts(engine):
-    least = dijkstra(3, "gc")
-    keys = widen(np.array([Function(vector).key for vector in least], np.uint64), 3)
-    assert engine.mirror(nct_library(3, "gc"), 8).levels(keys).tolist() == list(least.values())
 
 
 def altered(sql):
@@ -162,7 +190,7 @@ DAMAGE = {
     "truncated": lambda path: path.write_bytes(path.read_bytes()[:20_000]),
     "emptied": lambda path: path.write_bytes(b""),
     "bytes flipped": flip_bytes,
-    "another layer": lambda path: path.write_bytes(path.with_name("nct4-gc-t0-01.duckdb").read_bytes()),
+    "another layer": lambda path: path.write_bytes(file_of(1).read_bytes()),
     "a row deleted": altered("delete from layer where rowid = 5"),
     "a key changed": altered("update layer set canonical = canonical + 1 where rowid = 5"),
     "last gates changed": altered("update layer set last_gate = (last_gate + 1) % 32"),
@@ -176,7 +204,7 @@ def test_a_damaged_layer_is_found_by_check_and_built_again_by_a_search(damage):
     with revdb.Database(cache="cache", reporter=notices) as database:
         database.build(3)
         database.close()
-        DAMAGE[damage](layer_path(Path("cache"), Layer(GATES, 0, 2)))
+        DAMAGE[damage](file_of(2))
         (fault,) = database.check()
         assert "4-line gc layer 2 is damaged" in fault
         assert [population.circuits for population in database.enumerate("g1", extra=1)] == [2, 13]
@@ -187,22 +215,26 @@ def test_a_damaged_layer_is_found_by_check_and_built_again_by_a_search(damage):
 @pytest.mark.parametrize(
     ("fault", "change"),
     [
-        ("rising order", lambda keys, gates: (keys[[0, 2, 1, *range(3, len(keys))]], gates)),
-        ("last gate", lambda keys, gates: (keys, np.roll(gates, 1))),
-        ("canonical representative", lambda keys, gates: (np.append(keys[:-1], np.uint64(0xFEDCBA9876543201)), gates)),
-        ("lists 424 classes", lambda keys, gates: (keys[1:], gates[1:])),
+        ("its keys", lambda keys, gates: (keys[[0, 2, 1, *range(3, len(keys))]], gates)),
+        ("its keys", lambda keys, gates: (np.append(keys[:-1], np.uint64(0xFEDCBA9876543201)), gates)),
+        ("it has 646 classes", lambda keys, gates: (keys[1:], gates[1:])),
+        ("its last gates", lambda keys, gates: (keys, np.roll(gates, 1))),
+        ("its last gates", lambda keys, gates: (keys, gates & 127)),  # says that a light move can always be first
     ],
 )
 def test_check_finds_a_wrong_layer_whose_checksums_agree(cli, monkeypatch, fault, change):
     monkeypatch.setenv("REVDB_CACHE", "cache")
-    engine, layer = new_engine(), Layer(GATES, 0, 3)
+    engine, layer = new_engine(), Layer(library_for(4, MCT, "qc"), 0, 5 - ("last" in fault))
     engine.build([layer])
     piece = engine.files.piece(layer, 0)
     engine.files.discard(layer)
-    engine.files.write(layer, [type(piece)(*change(*piece))], 1)
+    engine.files.write(layer, [Piece(*change(*piece))], 1)
+    engine.build([later := layer._replace(level=layer.level + 1)])
     engine.close()
-    assert fault in cli("check", code=1).stdout
-    assert "removed" in cli("check", "--repair", code=1).stdout
+    assert f"{layer} is damaged ({fault}" in cli("check", code=1).stdout
+    repaired = cli("check", "--repair", code=1).stdout
+    assert "removed" in repaired
+    assert fault != "it has 646 classes" or f"{later} is damaged" in repaired  # it was built from the wrong one
     assert cli("check").stdout == "No faults found.\n"
 
 

@@ -182,12 +182,13 @@ def test_a_population_too_large_for_the_disk_is_refused_before_writing(db, monke
 
 
 def test_less_memory_takes_a_shallower_mirror_or_is_refused_with_the_figure():
-    from revdb.model.library import nct_library
+    from revdb.model.gate_set import GateSet
+    from revdb.model.library import library_for
 
-    with revdb.Database(max_memory="760MB", threads=1) as database:
+    with revdb.Database(max_memory="730MB", threads=1) as database:
         assert database.enumerate("hwb4", gates=13, count_only=True)[0].circuits == 1_801_004
-        assert database._workspace.engine.loaded_depth(nct_library(4, "gc")) == 6
-        with pytest.raises(revdb.LimitError, match=r"16 gates needs 3\.9 GB of memory, and the limit is 760 MB"):
+        assert database._workspace.engine.loaded(library_for(4, GateSet(), "gc")).depth == 6
+        with pytest.raises(revdb.LimitError, match=r"16 gates needs 1\.\d GB of memory, and the limit is 730 MB"):
             database.enumerate("hwb4", gates=16, count_only=True)
 
 

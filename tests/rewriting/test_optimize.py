@@ -8,21 +8,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import FIXTURES, dijkstra, named, new_engine, random_wide, rows
+from support import FIXTURES, ask, dijkstra, named, new_engine, random_wide, rows
 
 import revdb
 from revdb import Circuit
 from revdb.errors import TimeLimitError
 from revdb.model.construction import transformation_circuit
 from revdb.model.gate import toffoli
-from revdb.model.library import OBJECTIVES, nct_library
+from revdb.model.gate_set import GateSet
+from revdb.model.library import library_for
 from revdb.model.simulate import classical_vector, permutation
 from revdb.rewriting import known
 from revdb.rewriting import rewriter as rewriting
 from revdb.rewriting.equivalence import compare
 from revdb.rewriting.kernels import kicks
 from revdb.rewriting.units import UnitCodec
-from revdb.synthesis.middle import cheapest
 
 QUICK = rewriting.Strategy(rounds=1, shakes=3, shaken_units=600, kicks=1000, kicks_per_unit=2, scans=3, effort=4)
 DEPTHS = {"gc": 5, "qc": 10, "qc_plain": 12}
@@ -45,7 +45,7 @@ def rewritten(rewriter, circuit):
     return replace(circuit, gates=tuple(gates))
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", ["gc", "qc", "qc_plain"])
 @pytest.mark.parametrize("merge_large", [False, True])
 def test_random_circuits_keep_their_function_and_get_no_worse(objective, merge_large):
     draw, rewriter, saved = random.Random(7), prepared(objective, replace(QUICK, merge_large=merge_large)), 0
@@ -72,7 +72,12 @@ def test_v_gates_stay_and_the_stretches_between_them_are_kept():
 
 
 def test_every_kick_computes_what_it_replaces():
-    draw, state, codec, lengths = random.Random(10), np.array([1, 0]), UnitCodec(nct_library(4, "qc")), Counter()
+    draw, state, codec, lengths = (
+        random.Random(10),
+        np.array([1, 0]),
+        UnitCodec(library_for(4, GateSet(), "qc")),
+        Counter(),
+    )
     held, out = np.zeros((kicks.HELD_ROWS, 5), np.int32), np.zeros((kicks.MAX_WRITTEN, 5), np.int32)
     for _ in range(150):
         kinds = draw.choice([("toffoli",) * 12 + ("negative", "fredkin", "peres", "v"), ("toffoli",)])
@@ -143,8 +148,8 @@ def test_an_idle_line_is_used_where_it_helps(engine):
     assert dear
     rewriter = prepared("qc_plain", replace(QUICK, effort=8, scans=20))
     for function in dear[::60]:
-        on_three = cheapest(engine, nct_library(3, "qc_plain"), function).circuit
-        on_four = cheapest(engine, nct_library(4, "qc_plain"), replace(on_three, lines=4, wires=()).function)
+        on_three = ask(engine, function, "qc_plain").circuit
+        on_four = ask(engine, replace(on_three, lines=4, wires=()).function, "qc_plain")
         assert rewritten(rewriter, replace(on_three, lines=5, wires=())).qc_plain == on_four.cost
 
 
