@@ -1,17 +1,19 @@
 """The `revdb` program: its commands, and how errors and signals become exit codes."""
 
+import gc
 import io
 import os
 import signal
 import sys
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
+from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
 
-from revdb.cli import file_commands, paper_command, search_commands, sql_commands, upkeep_commands
 from revdb.cli import options as o
 from revdb.cli.output import say
 from revdb.errors import RevdbError, TimeLimitError
@@ -20,12 +22,24 @@ from revdb.version import __version__
 _GRACE_SECONDS = 1.2  # after Ctrl-C; revdb's files are safe at any moment, so it may then simply leave
 _interrupted = threading.Event()
 
+# In the order of --help: each command's module and function.
+_COMMANDS = {
+    "synth": ("search_commands", "synth"),
+    "enumerate": ("search_commands", "enumerate_"),
+    "query": ("sql_commands", "query"),
+    **{name: ("file_commands", name) for name in ("optimize", "load", "show", "export", "report", "plot")},
+    "batch": ("search_commands", "batch"),
+    "reproduce": ("paper_command", "reproduce"),
+    "census": ("search_commands", "census"),
+    "build": ("search_commands", "build"),
+    "functions": ("upkeep_commands", "functions"),
+    "schema": ("sql_commands", "schema"),
+    **{name: ("upkeep_commands", name) for name in ("info", "check", "remove")},
+    "clear-cache": ("upkeep_commands", "clear_cache"),
+}
+
 
 class _Commands(TyperGroup):
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        o.skip_needless_conversions(self, ctx)
-        return super().parse_args(ctx, args)
-
     def invoke(self, ctx: Any) -> Any:
         try:
             try:
@@ -58,16 +72,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-app = typer.Typer(
-    cls=_Commands,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-
-
-@app.callback()
 def _root(
     db: o.Db = None,
     version: Annotated[
@@ -77,15 +81,28 @@ def _root(
     """Optimal reversible circuits on three and four lines: the cheapest, all of them, and SQL over them."""
 
 
-for _command in (
-    *(search_commands.synth, search_commands.enumerate_, sql_commands.query, file_commands.optimize),
-    *(file_commands.load, file_commands.show, file_commands.export, file_commands.report, file_commands.plot),
-    *(search_commands.batch, paper_command.reproduce, search_commands.census, search_commands.build),
-    *(upkeep_commands.functions, sql_commands.schema, upkeep_commands.info, upkeep_commands.check),
-    *(upkeep_commands.remove, upkeep_commands.clear_cache),
-):
-    _takes_sql = _command in (sql_commands.query, file_commands.export)
-    app.command(_command.__name__.strip("_").replace("_", "-"), cls=o.WithParameters if _takes_sql else None)(_command)
+def _program(names: Iterable[str]) -> typer.Typer:
+    """The program with these commands. Importing and declaring them all takes as long as a short query."""
+    program = typer.Typer(
+        cls=_Commands,
+        callback=_root,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for name in names:
+        module, function = _COMMANDS[name]
+        command = getattr(import_module(f"revdb.cli.{module}"), function)
+        program.command(name, cls=o.WithParameters if name in ("query", "export") else None)(command)
+    return program
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the whole program."""
+    if name != "app":
+        raise AttributeError(name)
+    return _program(_COMMANDS)
 
 
 def _leave() -> NoReturn:
@@ -110,8 +127,10 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     signal.signal(signal.SIGINT, _on_interrupt)
     sys.unraisablehook = lambda error: None if _interrupted.is_set() else sys.__unraisablehook__(error)
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     try:
-        app(prog_name="revdb")
+        _program([name for name in sys.argv[1:2] if name in _COMMANDS] or _COMMANDS)(prog_name="revdb")
     finally:
         if _interrupted.is_set():
             _leave()
+        gc.freeze()  # spares the search for garbage at exit

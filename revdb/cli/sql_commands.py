@@ -3,17 +3,14 @@
 import csv
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from revdb.cli import options as o
 from revdb.cli.output import markdown_row, print_json, print_table, say, visible
 from revdb.errors import RevdbError
-
-if TYPE_CHECKING:
-    from revdb.store.describe import Described
-    from revdb.store.query import Relation
+from revdb.store.results import Rows
 
 
 def _read_sql(sql: str | None, file: Path | None) -> str:
@@ -24,44 +21,37 @@ def _read_sql(sql: str | None, file: Path | None) -> str:
     return decode(file.read_bytes(), str(file)) if file else decode(sys.stdin.buffer.read(), "standard input")
 
 
-def _list_saved(as_json: bool) -> None:
-    from revdb.store.saved import saved_queries
-
-    queries = saved_queries().values()
+def _list_saved(queries: list[dict[str, Any]], as_json: bool) -> None:
     if as_json:
-        print_json([{"name": q.name, "parameters": q.parameters, "summary": q.summary} for q in queries])
-    else:
-        rows = (
-            [q.name, " ".join(k if v is None else f"{k}={v}" for k, v in q.parameters.items()), q.summary]
-            for q in queries
-        )
-        print_table(["name", "parameters", "gives"], rows)
+        return print_json(queries)
+    rows = (
+        [q["name"], " ".join(k if v is None else f"{k}={v}" for k, v in q["parameters"].items()), q["summary"]]
+        for q in queries
+    )
+    print_table(["name", "parameters", "gives"], rows)
 
 
-def _print_rows(relation: "Relation", style: str, with_headers: bool, guard: bool, max_rows: int) -> None:
-    from revdb.store.results import as_text, headers, json_objects
-
+def _print_rows(rows: Rows, style: str, with_headers: bool, guard: bool, max_rows: int) -> None:
     if style == "json":
         opening = "["
-        for row in json_objects(relation):
+        for row in rows.json():
             sys.stdout.write(opening + row)
             opening = ",\n "
         print("[]" if opening == "[" else "]")
     elif style in ("csv", "tsv"):
-        rows = as_text(relation, guard=guard).iter_rows()
+        text = rows.text(headers=with_headers, guard=guard)
         writer = csv.writer(sys.stdout, delimiter="," if style == "csv" else "\t", lineterminator="\n")
-        writer.writerows([headers(relation, guard=guard)] * with_headers)
-        writer.writerows(([visible(cell or "") for cell in row] for row in rows) if sys.stdout.isatty() else rows)
+        writer.writerows(([visible(cell or "") for cell in row] for row in text) if sys.stdout.isatty() else text)
     elif style == "markdown":
         if with_headers:
-            print(markdown_row(relation.columns) + "\n|" + " --- |" * len(relation.columns))
-        for cells in as_text(relation).iter_rows():
+            print(markdown_row(rows.columns) + "\n|" + " --- |" * len(rows.columns))
+        for cells in rows.text():
             print(markdown_row(cell or "" for cell in cells))
     else:
-        found = as_text(relation.limit(max_rows + 1) if max_rows else relation).fetchall()
+        found = list(rows.text(limit=max_rows + 1 if max_rows else None))
         shown = found[: max_rows or None]
         print_table(
-            relation.columns, (["NULL" if c is None else c for c in row] for row in shown), with_headers=with_headers
+            rows.columns, (["NULL" if c is None else c for c in row] for row in shown), with_headers=with_headers
         )
         if len(found) > len(shown):
             say(f"Showing the first {max_rows:,} rows; there are more. Use --max-rows 0, --csv or -o for all.")
@@ -102,42 +92,37 @@ def query(
     style = next((name for name, chosen in styles.items() if chosen), "table")
     if output and style not in ("table", output.suffix.lower()[1:]):
         raise typer.BadParameter(f"--{style} cannot go with -o {output}, whose suffix gives the format")
+    from revdb.jobs.sql import execute, saved_queries
+
+    workspace = o.open_workspace(ctx, db, threads, max_memory)
     if list_saved:
-        return _list_saved(as_json)
-    from revdb.store import results
-    from revdb.store.query import running
-
+        return _list_saved(saved_queries(), as_json)
     if output:
-        results.check_file_name(output)
-    workspace, values = (o.open_workspace(ctx, db, threads, max_memory), dict[str, object](o.named_values(parameters)))
-    if saved is None:
-        text = _read_sql(sql, file)
-    else:
-        from revdb.jobs.saved import prepared
-
-        text, values = prepared(workspace, saved, values)
-    with running(workspace.file, workspace.cache, text, values, write, **workspace.sql_settings) as relation:
-        if relation is None and output:
+        Rows.check_path(output)
+    values, text = o.named_values(parameters), _read_sql(sql, file) if saved is None else saved
+    with execute(workspace, text, values, write, saved is not None) as rows:
+        if rows is None and output:
             raise RevdbError("the last statement returns no rows to write")
-        if relation is not None and output:
-            results.write_file(relation, output, with_headers=not no_headers, guard=not raw)
-        elif relation is not None:
-            _print_rows(relation, style, not no_headers, not raw, max_rows)
+        if rows is not None and output:
+            rows.save(output, headers=not no_headers, guard=not raw)
+        elif rows is not None:
+            _print_rows(rows, style, not no_headers, not raw, max_rows)
         elif as_json:
             print("[]")
 
 
-def _print_reference(described: "list[Described]") -> None:
+def _print_reference(described: list[dict[str, Any]]) -> None:
     print("# SQL reference\n\nGenerated from the database's comments by `revdb schema --markdown`.")
     for item in described:
-        if item.columns:
-            print(f"\n## {item.name}\n\n{item.comment}\n\n| Column | Type | Meaning |\n| --- | --- | --- |")
-            print("\n".join(map(markdown_row, item.columns)))
+        if item["columns"]:
+            print(f"\n## {item['name']}\n\n{item['comment']}\n\n| Column | Type | Meaning |\n| --- | --- | --- |")
+            print("\n".join(markdown_row(column.values()) for column in item["columns"]))
     print("\n## Functions\n\n| Function | Gives |\n| --- | --- |")
-    print("\n".join(markdown_row((item.name, item.comment)) for item in described if not item.columns))
+    print("\n".join(markdown_row((item["name"], item["comment"])) for item in described if not item["columns"]))
 
 
 def schema(
+    ctx: typer.Context,
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One table, view or function.")] = None,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown.")] = False,
     as_json: o.Json = False,
@@ -148,29 +133,19 @@ def schema(
     Example: revdb schema circuits
     """
     o.at_most_one(markdown=as_markdown, json=as_json)
-    from revdb.store.describe import describe
-    from revdb.store.query import blank
+    from revdb.jobs import sql
 
-    with blank() as connection:
-        everything = describe(connection)
-    described = [item for item in everything if name is None or item.name.split("(")[0] == name.lower()]
-    if not described:
-        raise RevdbError(
-            f"nothing is named {name!r}; there are {', '.join(item.name.split('(')[0] for item in everything)}"
-        )
+    everything = {item["name"].split("(")[0]: item for item in sql.schema()}
+    if name is not None and name.lower() not in everything:
+        raise RevdbError(f"nothing is named {name!r}; there are {', '.join(everything)}")
+    described = list(everything.values()) if name is None else [everything[name.lower()]]
     if as_json:
-        columns = ("name", "type", "comment")
-        print_json(
-            [
-                item._asdict() | {"columns": [dict(zip(columns, c, strict=True)) for c in item.columns]}
-                for item in described
-            ]
-        )
+        print_json(described)
     elif as_markdown:
         _print_reference(described)
     else:
         for item in described:
-            print(f"{item.name} ({item.kind}): {item.comment}")
-            if item.columns:
-                print_table(["", "", "", ""], (["", *column] for column in item.columns), with_headers=False)
+            print(f"{item['name']} ({item['kind']}): {item['comment']}")
+            if item["columns"]:
+                print_table([""] * 4, (["", *column.values()] for column in item["columns"]), with_headers=False)
                 print()

@@ -4,20 +4,22 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import duckdb
 
 from revdb.errors import RevdbError
 from revdb.store.layer_views import attach_layers, mentions_layers
 from revdb.store.migrations import migrate, scripts
-from revdb.store.sql import Connection, connect, first_line
+from revdb.store.readonly import NEEDS_WRITE, as_subquery, own_values, refuse_writes
+from revdb.store.results import Rows
+from revdb.store.sql import Connection, connect, first_line, one
 from revdb.store.user_file import UserFile, new_connection
 
 Relation = duckdb.DuckDBPyRelation
 
-# A read-only database does not stop these from writing other files.
-_WRITES_FILES = ("COPY", "COPY_DATABASE", "EXPORT", "ATTACH")
-_NEEDS_WRITE = "this statement writes; add --write to allow it"
+_BATCH = 2048  # rows
+_NO_RESULT = (["Count"], ["Success"])  # the columns that DuckDB gives a statement that has no rows
 
 
 @contextmanager
@@ -29,7 +31,7 @@ def sql_errors() -> Iterator[None]:
         raise KeyboardInterrupt from None
     except duckdb.Error as error:
         if "read-only mode" in str(error):
-            raise RevdbError(_NEEDS_WRITE) from None
+            raise RevdbError(NEEDS_WRITE) from None
         if "requires the extension" in first_line(error) or "INSTALL " in str(error):
             raise RevdbError(f"{first_line(error)} (revdb never downloads extensions)") from None
         raise RevdbError(re.sub(r"\n\s*\n", "\n", str(error).strip())) from None
@@ -69,25 +71,17 @@ def _attached(connection: Connection, file: UserFile, cache: Path, sql: str, wri
             raise
 
 
-def _check(statement: duckdb.Statement, write: bool) -> None:
+def _refuse_downloads(statement: duckdb.Statement) -> None:
     kind, text = statement.type.name, statement.query
     if kind == "UPDATE_EXTENSIONS" or (
         kind not in ("SELECT", "INSERT", "UPDATE", "DELETE", "CREATE", "COPY")
         and re.search(r"(?i)\b(auto)?install(\b|_)", text)
     ):
         raise RevdbError("revdb never downloads extensions; install one with DuckDB's own client, then LOAD it here")
-    if kind in _WRITES_FILES and not write:
-        raise RevdbError(f"{_NEEDS_WRITE}, or use -o to save a result")
 
 
-@contextmanager
-def _executed(
-    connection: Connection, sql: str, parameters: Mapping[str, object], write: bool
-) -> Iterator[Relation | None]:
-    """Run the statements of `sql` in one transaction, and yield the rows of the last if it has any."""
-    statements = connection.extract_statements(sql)
-    if not statements:
-        raise RevdbError("the SQL is empty")
+def _values(statements: list[duckdb.Statement], parameters: Mapping[str, object]) -> dict[str, object]:
+    """The parameters by their names in lower case, which must be just those that the statements take."""
     # DuckDB refuses numpy's numbers.
     values = {name.lower(): value.tolist() if hasattr(value, "tolist") else value for name, value in parameters.items()}
     used = {name.lower() for statement in statements for name in statement.named_parameters}
@@ -95,33 +89,91 @@ def _executed(
         raise RevdbError(f"the query needs a value for ${missing[0]}; give it with -p {missing[0]} VALUE")
     if unused := sorted(set(values) - used):
         raise RevdbError(f"the query has no parameter ${unused[0]}")
-    for statement in statements:
-        _check(statement, write)
-    atomic = write and all(statement.type.name != "TRANSACTION" for statement in statements)
-    if atomic:
-        connection.execute("BEGIN")
-    for statement in statements:
-        own = {name: values[name.lower()] for name in statement.named_parameters} or None
-        if statement is statements[-1]:
-            yield connection.sql(statement.query, params=own)
-        else:
-            connection.execute(statement.query, own).fetchall()
-    if atomic:
-        connection.execute("COMMIT")
+    return values
+
+
+class _Last(NamedTuple):
+    """The last statement of a user's SQL. A query has not run yet; any other statement has."""
+
+    relation: Relation | None
+    is_query: bool
+    values: dict[str, object] | None
+
+
+@contextmanager
+def _executed(
+    connection: Connection, file: UserFile, cache: Path, sql: str, parameters: Mapping[str, object], write: bool
+) -> Iterator[_Last]:
+    """Run the statements of `sql` in one transaction, which ends with the block."""
+
+    @contextmanager
+    def alike() -> Iterator[Connection]:
+        limits = one(connection, "SELECT current_setting('threads'), current_setting('memory_limit')")
+        with (
+            new_connection(threads=limits[0], memory_limit=limits[1]) as other,
+            _attached(other, file, cache, sql, False),
+        ):
+            yield other
+
+    with _attached(connection, file, cache, sql, write):
+        statements = connection.extract_statements(sql)
+        if not statements:
+            raise RevdbError("the SQL is empty")
+        values = _values(statements, parameters)
+        for statement in statements:
+            _refuse_downloads(statement)
+        if not write:
+            refuse_writes(alike, statements, values)
+        atomic = write and all(statement.type.name != "TRANSACTION" for statement in statements)
+        if atomic:
+            connection.execute("BEGIN")
+        *earlier, last = statements
+        for statement in earlier:
+            connection.execute(statement.query, own_values(statement, values)).fetchall()
+        own, is_query = own_values(last, values), last.type.name == "SELECT"
+        yield _Last(connection.sql(as_subquery(last.query) if is_query else last.query, params=own), is_query, own)
+        if atomic:
+            connection.execute("COMMIT")
 
 
 @contextmanager
 def running(
     file: UserFile, cache: Path, sql: str, parameters: Mapping[str, object], write: bool, **settings: str | int
 ) -> Iterator[Relation | None]:
-    """The rows of `sql`, to be read while the database is open."""
+    """The relation of the last statement of `sql`, to be read while the database is open."""
     with (
         sql_errors(),
         new_connection(**settings) as connection,
-        _attached(connection, file, cache, sql, write),
-        _executed(connection, sql, parameters, write) as relation,
+        _executed(connection, file, cache, sql, parameters, write) as last,
     ):
-        yield relation
+        yield last.relation
+
+
+@contextmanager
+def streaming(
+    file: UserFile, cache: Path, sql: str, parameters: Mapping[str, object], write: bool, **settings: str | int
+) -> Iterator[Rows | None]:
+    """The rows of the last statement of `sql` as they are computed, or None if it has no result."""
+    with (
+        sql_errors(),
+        new_connection(**settings) as connection,
+        _executed(connection, file, cache, sql, parameters, write) as (relation, is_query, values),
+    ):
+
+        def stream(derived: Relation) -> Iterator[tuple[Any, ...]]:
+            source: Any = derived
+            if not hasattr(Relation, "fetchmany"):  # since DuckDB 2.0, only a connection streams
+                if not is_query:
+                    yield from derived.fetchall()
+                    return
+                source = connection.execute(derived.sql_query(), values)
+            while batch := source.fetchmany(_BATCH):
+                yield from batch
+
+        if relation is None or (not is_query and relation.columns in _NO_RESULT and not relation.limit(1).fetchall()):
+            yield None
+        else:
+            yield Rows(relation, stream)
 
 
 def snapshot(
@@ -130,11 +182,10 @@ def snapshot(
     """The rows of a read-only query, copied out, so that the relation holds no lock on the database."""
     with sql_errors(), ExitStack() as on_failure:
         connection = on_failure.enter_context(new_connection(**settings))
-        with _attached(connection, file, cache, sql, False), _executed(connection, sql, parameters, False) as relation:
-            if relation is None:
+        with _executed(connection, file, cache, sql, parameters, False) as last:
+            if last.relation is None:
                 raise RevdbError("the last statement returns no rows")
-            relation.create("memory.result")
-        connection.execute("USE memory")
+            last.relation.create("memory.result")
         for (name,) in connection.execute(
             "SELECT database_name FROM duckdb_databases() WHERE path IS NOT NULL"
         ).fetchall():

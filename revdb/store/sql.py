@@ -68,6 +68,12 @@ def one(connection: Connection, sql: str, parameters: object = None) -> tuple[An
     return row
 
 
+def dicts(relation: duckdb.DuckDBPyRelation) -> list[dict[str, Any]]:
+    """A relation's rows, by column name."""
+    columns = relation.columns
+    return [dict(zip(columns, row, strict=True)) for row in relation.fetchall()]
+
+
 def first_line(error: Exception) -> str:
     """DuckDB's message without the lines that quote the SQL."""
     return str(error).strip().split("\n")[0]

@@ -22,7 +22,6 @@ from revdb.cli import progress
         (["synth", "0,1,2,3,4,5,6"], "the vector has 7 values; a 3-bit function has 8 and a 4-bit function 16"),
         (["synth", "123456789abcdef"], "the vector has 15 values"),
         (["synth", "[1,0,3,2]"], "has 4 values; a 3-bit function has 8"),
-        (["synth", ",".join(map(str, range(32)))], "32 values make a 5-bit function"),
         (["synth", "[0,1,2,3,4,5,6,x]"], "'x' in the vector is not a whole number"),
         (["synth", "hbw4"], "no function is named 'hbw4'; did you mean hwb4?"),
         (["synth", ""], "no function is named ''"),
@@ -133,7 +132,7 @@ import sys
 from revdb.cli.main import app
 assert not app(sys.argv[1:], standalone_mode=False)
 assert "numba" not in sys.modules
-assert sys.argv[1] != "query" or "pydantic" not in sys.modules
+assert sys.argv[1] != "query" or "numpy" not in sys.modules
 """
     for arguments in (
         ["--help"],

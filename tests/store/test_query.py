@@ -2,12 +2,14 @@
 
 import csv
 import io
+import subprocess
+import sys
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pytest
-from support import dijkstra, rows
+from support import COMMAND, dijkstra, named, rows
 
 import revdb
 from revdb import Function
@@ -93,6 +95,72 @@ def test_what_is_refused(cli, sql, message):
     assert [path.name for path in Path().iterdir()] == ["revdb.duckdb"]
 
 
+WRITES = [
+    "explain analyze copy runs to '{}'",
+    "prepare p as copy runs to '{}'; execute p",
+    "with c as (copy runs to '{}') select 1",
+    "with c as (copy (from 'mine.json') to '{}' (use_tmp_file false)) select 1",
+    "create temp table t as with c as (copy runs to '{}') select 1",
+    "export database '{}'",
+    "attach '{}' as other (type duckdb)",
+    "set enable_profiling = 'json'; set profiling_output = '{}'; select 1",
+    "call enable_profiling(format = 'json', save_location = '{}'); select 1",
+    "set log_query_path = '{}'; select 1",
+    "from enable_logging(storage_path = '{}')",
+    "set secret_directory = '{}'; create persistent secret (type http, bearer_token 'x')",
+]
+
+
+@pytest.mark.parametrize("sql", WRITES)
+def test_without_write_no_file_is_made_or_changed(cli, db, sql):
+    Path("mine.json").write_text('{"a": 1}\n' * 2)
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert "add --write" in cli("query", sql.format("new.json"), code=1).stderr
+    cli("query", sql.format("revdb.duckdb"), code=1)
+    with pytest.raises(revdb.RevdbError, match="add --write"):
+        db.query(sql.format("mine.json"))
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_without_write_a_users_files_are_read(cli, db):
+    Path("copy 1.csv").write_text("copy\n3\n")
+    Path("copy 2.csv").write_text("copy\n4\n")
+    cli("query", "--write", "copy (select 7 as n) to 'a.parquet'; create view mine as from 'a.parquet'")
+    for sql in (
+        "select sum(copy) from 'copy*.csv'; -- 3 + 4",
+        "from mine",
+        "set threads = 1; from read_parquet('a.parquet')",
+        "create temp table t as from 'copy*.csv'; select sum(#1) from t",
+        "create temp table t as from read_csv(['copy 1.csv', 'copy 2.csv']); select sum(#1) from t",
+        "load json; set variable n = (from mine); select getvariable('n')",
+        "pivot mine on n using sum(n)",
+    ):
+        assert (sql, rows(db, sql)) == (sql, [(7,)])
+    assert "parquet" in cli("query", "explain analyze from 'a.parquet'").stdout.lower()
+    assert "absent.csv" in cli("query", "create temp table t as from 'absent.csv'", code=1).stderr
+    db.query("from mine").write_csv("saved.csv")
+    assert Path("saved.csv").read_text() == "n\n7\n"
+
+
+def test_a_statement_without_a_result_prints_nothing(cli):
+    for sql in ("create table t (x int)", "alter table t add y int", "create view v as from t", "drop view v"):
+        assert cli("query", "--write", sql).stdout == ""
+    assert cli("query", "--write", "insert into t values (1, 2)", "--csv").stdout == "Count\n1\n"
+    assert cli("query", 'select 1 as "Count" where false', "--csv").stdout == "Count\n"
+
+
+@pytest.mark.parametrize("flag", ["--csv", "--json", "--markdown"])
+def test_rows_are_printed_as_they_come(flag):
+    sql = "select range, repeat('x', $n::int) from range(10_000_000_000)"
+    command = [*COMMAND, "query", sql, "-p", "n", "100", flag, "--threads", "1"]
+    capped = ["sh", "-c", 'ulimit -d 1000000; exec "$@"', "sh"] if sys.platform == "linux" else []
+    with subprocess.Popen([*capped, *command], stdout=subprocess.PIPE) as process:
+        try:
+            assert process.stdout.read(1_000_000).count(b"x" * 100) > 5000
+        finally:
+            process.kill()
+
+
 def test_extensions_do_not_install_themselves(db):
     assert rows(db, "select current_setting('autoinstall_known_extensions')") == [(False,)]
 
@@ -133,8 +201,12 @@ def test_a_relation_outlives_later_writes_and_becomes_a_data_frame(db):
 
 def test_a_plain_duckdb_client_reads_circuits_and_has_the_key_functions():
     with duckdb.connect("revdb.duckdb", read_only=True) as plain:
-        for text, key in plain.execute("select circuit, key from circuits").fetchall():
-            assert revdb.Circuit.parse(text).function.key == key
+        found = plain.execute("select circuit, key, gc, qc from circuits").fetchall()
+        assert len(set(found)) == 2 + 13
+        for text, *figures in found:
+            circuit = revdb.Circuit.parse(text)
+            assert figures == [named("g1").key, circuit.gc, circuit.qc]
+            assert circuit.function == named("g1")
         assert plain.execute(
             "select tags['storage_version'] from duckdb_databases() where path is not null"
         ).fetchall() == [("v1.0.0+",)]
