@@ -61,6 +61,7 @@ class UserFile:
         self._checked = False
         self._released = 0.0
         self._idle: Connection | None = None
+        self._copy: tuple[object, UserFile] | None = None  # with the state of the file that it was made from
         if self._private:
             folder = temporary_name(spill_folder() / "memory")
             folder.mkdir(mode=0o700)
@@ -166,6 +167,20 @@ class UserFile:
             sweep(spill_folder())
             self._checked = True
 
+    def _private_copy(self) -> "UserFile":
+        """A copy to upgrade, of a file that cannot be written. Call it while the file is held."""
+        path = self.path.resolve()
+        sources = [path, *log_paths(path)]
+        state = [(source, source.stat().st_size, source.stat().st_mtime_ns) for source in sources if source.exists()]
+        if not self._copy or self._copy[0] != state:
+            self._reporter.notice(f"{self.path} has an older format and cannot be written; reading an upgraded copy")
+            copy = UserFile(MEMORY, Reporter())
+            for source, target in zip(sources, [copy.path, *log_paths(copy.path)], strict=True):
+                if source.exists():
+                    shutil.copyfile(source, target)
+            self._copy = state, copy
+        return self._copy[1]
+
     @contextmanager
     def attached(self, connection: Connection, *, write: bool = False) -> Iterator[None]:
         """The database is attached, as the default, for the block. One of an older format is migrated first."""
@@ -177,9 +192,16 @@ class UserFile:
             if stored_format(connection, self.path) == current_format():
                 yield
                 return
+            writable = all(os.access(place, os.W_OK) for place in (self.path, self.path.resolve().parent))
+            copy = None if write or writable else self._private_copy()
+        if copy:
+            with copy.attached(connection):
+                yield
+            return
         self._reporter.notice(f"Upgrading {self.path} to format {current_format()}")
         with self._write_errors(), new_connection() as writer, self._held(writer, True):
-            migrate(writer, stored_format(writer, self.path))
+            for text in migrate(writer, stored_format(writer, self.path)):
+                self._reporter.notice(text)
         with self._held(connection, write):
             yield
 

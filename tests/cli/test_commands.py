@@ -112,7 +112,7 @@ def test_functions_and_info_need_no_database(cli):
     cli("enumerate", "71430265", "--name", "3_17")
     assert cli("functions").stdout.splitlines()[-1].split() == ["3_17", "3", "71430265", "user"]
     facts = cli("info", "--json").json
-    assert (facts["rows"]["functions"], facts["format"], facts["layers"][0]["classes"]) == (52, 1, 1)
+    assert (facts["rows"]["functions"], facts["format"], facts["layers"][0]["classes"]) == (52, 2, 1)
     assert "layers by" in cli("info").stdout
 
 
