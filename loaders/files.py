@@ -1,57 +1,20 @@
 """Read circuits and functions from files, folders and zip archives, whatever their format."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from revdb.errors import FileFormatError
-from revdb.loaders.circuits.comments import claimed_cost
-from revdb.loaders.circuits.real import read_real
-from revdb.loaders.circuits.tfc import read_tfc
+from revdb.loaders.formats import CIRCUIT_SUFFIXES, LIST_SUFFIXES, SUFFIX_LIST, SUFFIXES, LoadedFile, is_readable, parse
 from revdb.loaders.limits import MAX_ARCHIVE_BYTES
-from revdb.loaders.source import Source
-from revdb.loaders.tables.integer_list import read_integer_list, resembles_integer_list
-from revdb.loaders.tables.pla import read_pla
-from revdb.loaders.tables.spec import read_spec
 from revdb.loaders.text import check_size, decode, path_text, read_bytes, unreadable, valid_text
-from revdb.model.circuit import Circuit, Wire
-from revdb.model.function import Function
 
-CIRCUIT_SUFFIXES = frozenset({".real", ".tfc"})
-_LIST_SUFFIXES = frozenset({".txt", ".csv"})
-SUFFIXES = CIRCUIT_SUFFIXES | {".spec", ".pla"} | _LIST_SUFFIXES
+__all__ = ["CIRCUIT_SUFFIXES", "SUFFIXES", "LoadedFile", "read_file", "read_paths"]
 
-_SUFFIX_LIST = ", ".join(sorted(SUFFIXES))
-_FIRST_WORD = re.compile(r"(?:\s++|#[^\n]*+)*+(\S*)")
-_TABLE_ROW = re.compile(r"\.begin(?:\s++|#[^\n]*+)++[-01]", re.IGNORECASE)
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
-
-
-@dataclass(frozen=True)
-class LoadedFile:
-    """What one file holds: a circuit, or else a function."""
-
-    name: str  # the base name, with its suffix
-    path: str  # for messages; `archive.zip/member` for a member of an archive
-    circuit: Circuit | None
-    function: Function | None  # set only for tables and integer lists
-    claimed_qc: int | None  # the cost that a header comment claims
-    partial: bool  # whether it declares constants or garbage
-
-    def required_circuit(self) -> Circuit:
-        """The circuit; an error if the file holds a function instead."""
-        if self.circuit is None:
-            raise FileFormatError(
-                self.path, None, "it holds a function's table, not a circuit; `revdb synth` finds one"
-            )
-        return self.circuit
-
-
 _Results = Iterator[LoadedFile | FileFormatError]
 
 
@@ -60,7 +23,7 @@ def read_file(path: Path) -> LoadedFile:
     file = path_text(path)
     if path.suffix.lower() == ".zip":
         raise FileFormatError(file, None, "this is an archive, but one circuit or function file is needed")
-    return _parse(decode(read_bytes(path), file), valid_text(path.name), file)
+    return parse(decode(read_bytes(path), file), valid_text(path.name), file)
 
 
 def read_paths(paths: Iterable[Path]) -> _Results:
@@ -79,44 +42,9 @@ def read_paths(paths: Iterable[Path]) -> _Results:
             yield unreadable(path_text(path), error)
 
 
-def _format_of(text: str, name: str) -> str | None:
-    """The suffix of the file's format, or None for an integer list and for anything unknown."""
-    suffix = PurePosixPath(name).suffix.lower()
-    word = first[1].lower() if (first := _FIRST_WORD.match(text)) else ""
-    if suffix == ".spec" and not word.startswith(".") and resembles_integer_list(text):
-        return None
-    if suffix in SUFFIXES - _LIST_SUFFIXES:
-        return suffix
-    if word in (".version", ".numvars", ".variables"):
-        return ".spec" if _TABLE_ROW.search(text) else ".real"
-    return {".v": ".tfc", ".i": ".pla"}.get(word)
-
-
-def _parse(text: str, name: str, file: str) -> LoadedFile:
-    if not text or text.isspace():
-        raise FileFormatError(file, None, "the file is empty")
-    format_ = _format_of(text, name)
-    if format_ is None:
-        if PurePosixPath(name).suffix.lower() not in SUFFIXES and not resembles_integer_list(text):
-            raise FileFormatError(file, None, f"this is not a format that revdb reads ({_SUFFIX_LIST})")
-        return LoadedFile(name, file, None, read_integer_list(text, file), None, False)
-    source = Source(text, file)
-    if format_ == ".pla":
-        return LoadedFile(name, file, None, read_pla(source), None, False)
-    if format_ == ".spec":
-        function, wires = read_spec(source)
-        return LoadedFile(name, file, None, function, None, _is_partial(wires))
-    circuit = read_real(source) if format_ == ".real" else read_tfc(source)
-    return LoadedFile(name, file, circuit, None, claimed_cost(source.comments), _is_partial(circuit.wires))
-
-
-def _is_partial(wires: Sequence[Wire]) -> bool:
-    return any(wire.garbage or wire.constant is not None for wire in wires)
-
-
 def _or_error(results: _Results, path: Path) -> _Results:
     """The results of a folder or archive, or an error if there are none."""
-    empty = FileFormatError(path_text(path), None, f"holds no circuit or function files ({_SUFFIX_LIST})")
+    empty = FileFormatError(path_text(path), None, f"holds no circuit or function files ({SUFFIX_LIST})")
     yield next(results, empty)
     yield from results
 
@@ -127,7 +55,7 @@ def _is_hidden(name: str) -> bool:
 
 def _read_found(read: Callable[[], bytes], name: str, file: str) -> _Results:
     """Read a file that nobody named, so that a README or other data is passed over in silence."""
-    may_be_other = PurePosixPath(name).suffix.lower() in _LIST_SUFFIXES
+    may_be_other = PurePosixPath(name).suffix.lower() in LIST_SUFFIXES
     try:
         data = read()
         try:
@@ -136,8 +64,8 @@ def _read_found(read: Callable[[], bytes], name: str, file: str) -> _Results:
             if may_be_other:
                 return
             raise
-        if not may_be_other or _format_of(text, name) or resembles_integer_list(text):
-            yield _parse(text, name, file)
+        if not may_be_other or is_readable(text, name):
+            yield parse(text, name, file)
     except FileFormatError as error:
         yield error
 

@@ -10,3 +10,5 @@ MAX_MODULE_DEPTH = 32
 MAX_ARCHIVE_BYTES = 1 << 30
 MAX_FUNCTION_CHARACTERS = 1_000_000  # in a table or integer list, which needs a few hundred
 MAX_QUANTIKZ_CELLS = 1_000_000
+MAX_SIMULATED_AMPLITUDES = 40_000_000  # over a file's defined gates: their steps times 2^qubits
+MAX_EXPRESSION_CHARACTERS = 1_000

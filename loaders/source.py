@@ -31,6 +31,7 @@ class Source:
         self.last = len(lines)
         self.rows: Iterator[tuple[int, str]] = enumerate(lines, 1)
         self.comments: list[str] = []
+        self.notices: list[str] = []  # what was skipped or guessed
 
     def error(self, number: int | None, cause: str) -> FileFormatError:
         """The error to raise about line `number`."""

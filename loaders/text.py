@@ -58,9 +58,12 @@ def decode(data: bytes, file: str) -> str:
         text = valid_text(data.decode("utf-8", "surrogateescape"))
     if "\0" in text:
         raise FileFormatError(file, None, "this is a binary file, not text")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+    return unix_lines(text).lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+
+
+def unix_lines(text: str) -> str:
+    """`text` with LF line ends."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def check_size(size: int, file: str) -> None:

@@ -3,20 +3,31 @@
 import os
 from pathlib import Path
 
-from revdb.model.circuit import Circuit
+from revdb.model.circuit import Circuit, native
+from revdb.progress import Reporter
 
 
 def read_circuit(path: str | os.PathLike[str]) -> Circuit:
-    """The circuit in a `.real` or `.tfc` file."""
+    """The circuit in a `.real`, `.tfc`, `.qc` or OpenQASM file. Notices go to the `revdb` logger."""
     from revdb.loaders.files import read_file
 
-    return read_file(Path(path)).required_circuit()
+    file = read_file(Path(path))
+    file.tell(Reporter().notice)
+    return file.required_circuit()
 
 
 def write_circuit(
-    circuit: Circuit, path: str | os.PathLike[str], *, format: str | None = None, title: str = ""
+    circuit: Circuit,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    title: str = "",
+    decompose: str | None = None,
 ) -> None:
-    """Write `real`, `tfc`, `qasm2`, `qasm3`, `quantikz` or `svg`; by default, what the suffix says."""
+    """Write `real`, `tfc`, `qasm2`, `qasm3`, `qc`, `quantikz` or `svg`; by default, what the suffix says.
+
+    `decompose` is `ncv` or `clifford+t`.
+    """
     from revdb.loaders.circuits import writers
 
-    writers.write_circuit(circuit, Path(path), format, title)
+    writers.write_circuit(native(circuit), Path(path), format, title, decompose)

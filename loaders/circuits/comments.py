@@ -1,21 +1,27 @@
-"""The comments of .real and .tfc files: a claimed cost, and notes on what the format cannot hold.
+"""The comments of circuit files: a claimed cost, and notes on what the format cannot hold.
 
-A note such as `# revdb: line x2 {"name": "carry in"}` gives a line's true name or labels.
-Other tools ignore it, and so does revdb once it no longer fits the file.
+A note such as `# revdb: line x2 {"name": "carry in"}` gives a line's true name or labels, and
+`# revdb: outputs 3 2` the lines of the outputs in order. Other tools ignore a note, and so does revdb once it no
+longer fits the file.
 """
 
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from revdb.drawing.diagram import printable
+from revdb.errors import RevdbError
 from revdb.loaders.text import valid_text
 from revdb.model.circuit import Circuit, Wire
 
 NOTE = "# revdb:"
+LIBRARY_COMMENT = "# Used Library:"
 _TITLE = "# Circuit:"
 _TEXT_FIELDS = ("name", "input", "output")
 _LINE_NOTE = re.compile(rf"{NOTE} line (\S+) (\{{.*\}})")
+_ORDER_NOTE = re.compile(r"(?:#|//) revdb: (in|out)puts((?: [0-9]{1,9})+)")
 _CLAIM = re.compile(
     r"(?:quantum\scosts?|\bqc|(?<![a-z]\s)\bcosts?)\s*[:=]\s*([0-9]{1,18})(?![.,]?[0-9])", re.IGNORECASE
 )
@@ -43,13 +49,29 @@ def with_notes(wires: Sequence[Wire], comments: Sequence[str]) -> tuple[Wire, ..
     return tuple(noted.values())
 
 
-def portable_names(wires: Sequence[Wire]) -> list[str]:
+def with_noted_order(circuit: Circuit, comments: Sequence[str]) -> Circuit:
+    """The circuit, with its inputs and outputs in the order that notes give."""
+    notes = {note[1]: note[2] for note in map(_ORDER_NOTE.fullmatch, comments) if note}
+    for side in sorted(notes):
+        order = tuple(map(int, notes[side].split()))
+        with suppress(RevdbError):
+            circuit = replace(circuit, input_order=order) if side == "in" else replace(circuit, output_order=order)
+    return circuit
+
+
+def order_notes(circuit: Circuit) -> list[str]:
+    """Without their comment marks, the notes for a format that has no lists of inputs and outputs."""
+    orders = {"inputs": circuit.input_order, "outputs": circuit.output_order}
+    return [f"revdb: {word} {' '.join(map(str, order))}" for word, order in orders.items() if order]
+
+
+def portable_names(wires: Sequence[Wire], pattern: re.Pattern[str] = _PORTABLE_NAME) -> list[str]:
     """A distinct name for each line that any reader accepts: its own where possible."""
     taken = {wire.name for wire in wires}
     names: dict[str, None] = {}
     for line, wire in enumerate(wires):
         name = wire.name
-        if name in names or not _PORTABLE_NAME.fullmatch(name):
+        if name in names or not pattern.fullmatch(name):
             name = f"x{line}"
             while name in taken:
                 name += "_"
@@ -60,7 +82,7 @@ def portable_names(wires: Sequence[Wire]) -> list[str]:
 def heading(circuit: Circuit, title: str, written: Sequence[Wire]) -> list[str]:
     """The comments that open a file whose directives, read alone, give the wires `written`."""
     comments = [f"{_TITLE} {printable(title)}"] if title else []
-    comments.append(f"# Used Library: {circuit.library} (gates: {circuit.gc}, quantum costs: {circuit.qc_plain})")
+    comments.append(f"{LIBRARY_COMMENT} {circuit.library} (gates: {circuit.gc}, quantum costs: {circuit.qc_plain})")
     for wire, seen in zip(circuit.wires, written, strict=True):
         if lost := {key: getattr(wire, key) for key in _TEXT_FIELDS if getattr(wire, key) != getattr(seen, key)}:
             comments.append(f"{NOTE} line {seen.name} {json.dumps(lost)}")

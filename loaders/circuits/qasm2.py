@@ -34,20 +34,18 @@ def _definition(name: str, qubits: Sequence[str], body: Sequence[str]) -> str:
     return f"gate {name} {','.join(qubits)} {{ {' '.join(body)} }}"
 
 
-def _helpers(largest: int) -> list[str]:
-    """Define `phaseN` for up to `largest` qubits, and the `borrowN` that these use."""
+def helpers(size: int) -> list[str]:
+    """Define `phaseN` for `size` qubits, and the `borrowN` that it uses, given those of every smaller size from 3."""
     definitions = []
-    for size in range(3, largest + 1):
-        *rest, last, target = qubits = [f"a{i}" for i in range(size)]
-        if len(rest) >= len(_NOT_GATES):
-            half = len(rest) // 2 + 1
-            gather = _borrowing_not(rest[:half], target, last)
-            finish = _borrowing_not([*rest[half:], target], last, rest[0])
-            definitions.append(_definition(f"borrow{size - 1}", qubits, [gather, finish] * 2))
-        flip = _borrowing_not(rest, last, target)
-        body = [_phase("k/2", [last, target]), flip, _phase("-k/2", [last, target]), flip]
-        definitions.append(_definition(f"phase{size}(k)", qubits, [*body, _phase("k/2", [*rest, target])]))
-    return definitions
+    *rest, last, target = qubits = [f"a{i}" for i in range(size)]
+    if len(rest) >= len(_NOT_GATES):
+        half = len(rest) // 2 + 1
+        gather = _borrowing_not(rest[:half], target, last)
+        finish = _borrowing_not([*rest[half:], target], last, rest[0])
+        definitions.append(_definition(f"borrow{size - 1}", qubits, [gather, finish] * 2))
+    flip = _borrowing_not(rest, last, target)
+    body = [_phase("k/2", [last, target]), flip, _phase("-k/2", [last, target]), flip]
+    return [*definitions, _definition(f"phase{size}(k)", qubits, [*body, _phase("k/2", [*rest, target])])]
 
 
 def _root_of_not(angle: str, qubits: Sequence[str]) -> list[str]:
@@ -72,7 +70,8 @@ def write_qasm2(circuit: Circuit, title: str) -> str:
     parts = {gate: as_toffolis(gate) if gate.classical else (gate,) for gate in set(circuit.gates)}
     texts = {gate: "\n".join(map(_statements, own)) for gate, own in parts.items()}
     sizes = {len(gate.operands) for gate in parts if gate.classical and len(gate.operands) > len(_NOT_GATES)}
-    definitions = _helpers(max([0, *sizes, *(len(gate.operands) for gate in parts if not gate.classical)]))
+    largest = max([0, *sizes, *(len(gate.operands) for gate in parts if not gate.classical)])
+    definitions = [definition for size in range(3, largest + 1) for definition in helpers(size)]
     for size in sorted(sizes):
         qubits = [f"a{i}" for i in range(size)]
         definitions.append(_definition(f"toffoli{size}", qubits, _root_of_not("pi", qubits)))

@@ -3,7 +3,7 @@
 import re
 from collections import ChainMap
 
-from revdb.loaders.circuits.comments import heading, portable_names, with_notes
+from revdb.loaders.circuits.comments import heading, order_notes, portable_names, with_noted_order, with_notes
 from revdb.loaders.circuits.gate_lines import KINDS, GateReader, gate_word, split_word
 from revdb.loaders.circuits.modules import Call, Module
 from revdb.loaders.limits import MAX_MODULE_DEPTH
@@ -25,7 +25,7 @@ def read_real(source: Source) -> Circuit:
     """The circuit of a .real file, with its modules expanded."""
     wires, main = _read_module(source, ChainMap())
     source.finish(".end")
-    return Circuit(len(wires), main.gates, with_notes(wires, source.comments))
+    return with_noted_order(Circuit(len(wires), main.gates, with_notes(wires, source.comments)), source.comments)
 
 
 def _read_module(source: Source, scope: _Scope) -> tuple[list[Wire], Module]:
@@ -108,6 +108,19 @@ def _add_call(
         raise source.error(number, excess)
 
 
+def _numbered(circuit: Circuit) -> list[Wire]:
+    """The wires, with labels such as `o2` where labels that only name lines would lose an order."""
+    wires, names = list(circuit.wires), {wire.name for wire in circuit.wires}
+    if circuit.input_order or circuit.output_order:
+        if all(wires[line].input in names for line in circuit.ordered_inputs):
+            for number, line in enumerate(circuit.ordered_inputs, 1):
+                wires[line] = wires[line]._replace(input=f"i{number}")
+        if all(wires[line].output in names for line in circuit.ordered_outputs):
+            for number, line in enumerate(circuit.ordered_outputs, 1):
+                wires[line] = wires[line]._replace(output=f"o{number}")
+    return wires
+
+
 def write_real(circuit: Circuit, title: str) -> str:
     """The circuit as a .real file."""
     names = portable_names(circuit.wires)
@@ -122,7 +135,7 @@ def write_real(circuit: Circuit, title: str) -> str:
 
     wires = [
         wire._replace(name=name, input=label(wire.input, name), output=label(wire.output, name))
-        for wire, name in zip(circuit.wires, names, strict=True)
+        for wire, name in zip(_numbered(circuit), names, strict=True)
     ]
     texts = {
         gate: " ".join([gate_word(gate), *("-" * (i in gate.negative) + names[i] for i in gate.operands)])
@@ -131,6 +144,7 @@ def write_real(circuit: Circuit, title: str) -> str:
     kinds = {gate.kind for gate in texts}
     rows = [
         *heading(circuit, title, wires),
+        *(f"# {note}" for note in order_notes(circuit)),
         ".version 2.0",
         f".numvars {circuit.lines}",
         f".variables {' '.join(names)}",

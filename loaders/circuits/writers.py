@@ -5,8 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from revdb.errors import RevdbError
+from revdb.loaders.circuits.decomposed import render_decomposed
 from revdb.loaders.circuits.qasm2 import write_qasm2
 from revdb.loaders.circuits.qasm3 import write_qasm3
+from revdb.loaders.circuits.qc import write_qc
 from revdb.loaders.circuits.quantikz import write_quantikz
 from revdb.loaders.circuits.real import write_real
 from revdb.loaders.circuits.tfc import write_tfc
@@ -19,6 +21,7 @@ _WRITERS: dict[str, tuple[str, Callable[[Circuit, str], str]]] = {
     "tfc": (".tfc", write_tfc),
     "qasm2": (".qasm", write_qasm2),
     "qasm3": (".qasm3", write_qasm3),
+    "qc": (".qc", write_qc),
     "quantikz": (".tex", write_quantikz),
     "svg": (".svg", Circuit.svg),
 }
@@ -37,16 +40,19 @@ def format_for(path: Path) -> str:
     raise RevdbError(f"cannot tell a format from the name {path_text(path)!r}; end it in one of {choices}")
 
 
-def render(circuit: Circuit, format: str, title: str = "") -> str:
+def render(circuit: Circuit, format: str, title: str = "", decompose: str | None = None) -> str:
     """The text of the circuit's file in one of `FORMATS`."""
     if format not in _WRITERS:
         raise RevdbError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
-    return _WRITERS[format][1](circuit, title)
+    writer = _WRITERS[format][1]
+    return writer(circuit, title) if decompose is None else render_decomposed(circuit, decompose, format, title, writer)
 
 
-def write_circuit(circuit: Circuit, path: Path, format: str | None = None, title: str = "") -> None:
+def write_circuit(
+    circuit: Circuit, path: Path, format: str | None = None, title: str = "", decompose: str | None = None
+) -> None:
     """Write the circuit to `path`, whole or not at all. By default the suffix decides the format."""
-    data = render(circuit, format or format_for(path), title).encode()
+    data = render(circuit, format or format_for(path), title, decompose).encode()
     try:
         with replacing(path) as temporary:
             temporary.write_bytes(data)

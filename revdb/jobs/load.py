@@ -5,16 +5,16 @@ from pathlib import Path
 
 from revdb.errors import FileFormatError
 from revdb.loaders.files import LoadedFile, read_paths
-from revdb.model.circuit import Circuit
+from revdb.model.circuit import Circuit, can_simulate_roots, whole_function
 from revdb.model.function import MAX_LINES
-from revdb.model.simulate import MAX_QUANTUM_LINES, permutation
+from revdb.model.simulate import permutation
+from revdb.model.table import Table
 from revdb.results import Loaded, LoadResult
 from revdb.store import circuits, functions
 from revdb.store.sql import Connection
 from revdb.workspace import Workspace
 
 _BATCH_GATES, _BATCH_FILES = 500_000, 2000  # in one transaction
-_QUANTUM_STEPS = 2 * 10**7  # the most that finding out whether V gates make a permutation may take
 
 
 def is_permutation(circuit: Circuit) -> bool:
@@ -23,8 +23,7 @@ def is_permutation(circuit: Circuit) -> bool:
         return circuit.function is not None
     if not circuit.measures.v_gates:
         return True
-    affordable = circuit.lines <= MAX_QUANTUM_LINES and circuit.gc * 4**circuit.lines <= _QUANTUM_STEPS
-    return affordable and permutation(circuit.gates, circuit.lines) is not None
+    return can_simulate_roots(circuit) and permutation(circuit.gates, circuit.lines) is not None
 
 
 def storable(file: LoadedFile | FileFormatError) -> LoadedFile | FileFormatError:
@@ -45,12 +44,12 @@ def store_files(connection: Connection, files: Sequence[LoadedFile]) -> list[Loa
     namer, named, tables = functions.Namer(connection), dict[str, str](), {}
     for number, file in enumerate(files):
         stem, row, known = Path(file.name).stem, rows.get(number), len(namer.new)
-        if file.function:
-            name = namer.name(stem, file.function.lines, file.function)
+        if given := file.function or file.table:
+            name = namer.name(stem, given.inputs if isinstance(given, Table) else given.lines, given)
             tables[number] = Loaded(file=file.path, function=name, id=None, new=len(namer.new) > known)
         elif row and not row.id and is_permutation(row.circuit):
             if row.digest not in named:  # the same file twice gets one name
-                named[row.digest] = namer.name(stem, row.circuit.lines, row.circuit.function)
+                named[row.digest] = namer.name(stem, row.circuit.lines, whole_function(row.circuit))
             row.function = named[row.digest]
     functions.register(connection, namer.new)
     circuits.save(connection, list(rows.values()))
@@ -74,6 +73,7 @@ def load(workspace: Workspace, paths: Iterable[Path]) -> LoadResult:
         if isinstance(file, FileFormatError):
             result.errors.append(file)
             continue
+        file.tell(workspace.reporter.notice)
         waiting.append(file)
         gates += file.circuit.gc if file.circuit else 0
         if gates >= _BATCH_GATES or len(waiting) >= _BATCH_FILES:

@@ -81,6 +81,14 @@ def parse_gate(word: str) -> Gate:
     return gate
 
 
+def starts_with_gate(text: str) -> bool:
+    """Whether `text` is meant as a circuit: its first word is a gate."""
+    try:
+        return bool(parse_gates("".join(text[:2000].replace("<", " ").split()[:1])))
+    except RevdbError:
+        return False
+
+
 def parse_gates(text: str) -> tuple[Gate, ...]:
     """The gates of a circuit's text. Angle brackets are ignored: pairs follow from the gates."""
     words = text.replace("<", " ").replace(">", " ").split()

@@ -116,7 +116,7 @@ def test_a_file_as_a_function(cli):
         "adder",
         revdb.read_circuit(FIXTURES / "adder.tfc").function.vector,
     )
-    assert "has 5 lines" in cli("synth", saved("wide.real", "Ca-e"), code=1).stderr
+    assert "has 11 lines" in cli("synth", saved("wide.real", "Ca-k"), code=1).stderr
     assert "V gates" in cli("enumerate", saved("half.real", "Va-b"), code=1).stderr
 
 

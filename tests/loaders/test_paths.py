@@ -3,6 +3,7 @@
 import os
 import random
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,7 @@ TREE = {
     "a b/deep/one.REAL": GOOD,
     "bad.real": GOOD.replace(b"t2", b"t3"),
     "list.txt": b"0 1 2 3 4 5 7 6",
-    "faulty.txt": b"0 1 2 3 4 5 7 7",
+    "faulty.txt": b"0 1 2 3 4 5 7",
     "README.txt": b"These 3 circuits come from\nthe 2012 paper.\nSee table 4\nor a later one for more.",
     "index.csv": b"file,gates\nz.real,1\nbad.real,1\n",
     "costs.csv": b"gc,qc\n12,47\n11,31\n15,53\n",
@@ -82,11 +83,17 @@ def test_an_archive_that_unpacks_beyond_a_limit_is_refused(tmp_path, monkeypatch
 def test_a_damaged_archive_never_gives_a_wrong_circuit(tmp_path):
     path, rng = zipped(tmp_path / "a.zip", {"a.real": GOOD, "é.real": GOOD}), random.Random(1)
     whole = path.read_bytes()
+    assert [str(found.circuit) for found in read_paths([path])] == ["Ca-b"] * 2
+    outcomes = Counter()
     for _ in range(400):
         data = bytearray(whole)
         data[rng.randrange(len(data))] = rng.randrange(256)
         path.write_bytes(data)
-        assert all(isinstance(r, FileFormatError) or str(r.circuit) == "Ca-b" for r in read_paths([path]))
+        results = ["refused" if isinstance(r, FileFormatError) else str(r.circuit) for r in read_paths([path])]
+        assert results
+        outcomes.update(results)
+    assert outcomes.keys() == {"refused", "Ca-b"}
+    assert min(outcomes.values()) > 100
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs pipes and links")

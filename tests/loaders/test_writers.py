@@ -120,7 +120,7 @@ def test_the_suffix_chooses_the_format(tmp_path):
         write_circuit(circuit, tmp_path / f"a{suffix.upper()}", title="é")
         assert (tmp_path / f"a{suffix.upper()}").read_bytes().decode() == render(circuit, format_, "é")
     assert format_for(Path("a.qasm")) == "qasm2"
-    with pytest.raises(RevdbError, match=r"\.real, \.tfc, \.qasm, \.qasm3, \.tex, \.svg"):
+    with pytest.raises(RevdbError, match=r"\.real, \.tfc, \.qasm, \.qasm3, \.qc, \.tex, \.svg"):
         format_for(Path("a.png"))
     with pytest.raises(RevdbError, match="unknown format 'png'"):
         render(circuit, "png")

@@ -1,0 +1,143 @@
+"""What a FUNCTION resolves to: the inputs of `fixtures/inputs/index.csv`, names and options."""
+
+import csv
+from pathlib import Path
+
+import pytest
+from support import FIXTURES, Notices
+
+import revdb
+from revdb import Circuit, Function, RevdbError
+from revdb.model.specification import Reading, Specification
+from revdb.model.table import Table
+from revdb.resolve import resolve
+
+INPUTS = FIXTURES / "inputs"
+INDEX = list(csv.DictReader((INPUTS / "index.csv").read_text().splitlines()))
+ADDER = Table(3, 2, (0, 1, 1, 2, 1, 2, 2, 3), (3,) * 8)
+
+
+def indexed(*kinds):
+    rows = [(row["input"], row["expected"]) for row in INDEX if row["kind"] in kinds]
+    assert rows
+    return pytest.mark.parametrize(("given", "expected"), rows)
+
+
+@pytest.fixture
+def notices():
+    return Notices()
+
+
+@pytest.fixture
+def database(tmp_path, notices):
+    return revdb.Database(tmp_path / "inputs.duckdb", reporter=notices)
+
+
+@pytest.fixture
+def target(database):
+    return lambda given, name=None, **options: resolve(database._workspace, given, name, Reading(**options))
+
+
+@indexed("argument")
+def test_arguments_of_the_index(target, given, expected):
+    Path("pasted.txt").write_text(given)
+    assert target(given).function.hex == target("pasted.txt").function.hex == expected
+
+
+@indexed("function", "circuit")
+def test_files_of_the_index(target, given, expected):
+    assert target(INPUTS / given).function.hex == target((INPUTS / given).read_text()).function.hex == expected
+
+
+@indexed("refused")
+def test_refusals_of_the_index(target, given, expected):
+    with pytest.raises(RevdbError, match=f"{expected}: 'h'"):
+        target(INPUTS / given)
+
+
+@indexed("labels")
+def test_labels_of_the_index_survive_every_route(database, given, expected):
+    circuit = revdb.read_circuit(INPUTS / given)
+    routes = [circuit, database.circuit(database.load(INPUTS / given).loaded[0].id)]
+    for suffix in (".real", ".tfc", ".qc", ".qasm"):
+        revdb.write_circuit(circuit, f"between{suffix}")
+        routes.append(revdb.read_circuit(f"between{suffix}"))
+    for route in routes:
+        revdb.write_circuit(route, "out.tfc")
+        assert set(expected.replace(" .", "\n.").split("\n")) <= set(Path("out.tfc").read_text().splitlines())
+
+
+def test_the_index_has_no_other_kinds():
+    assert {row["kind"] for row in INDEX} == {"argument", "function", "circuit", "refused", "labels", "batch"}
+
+
+def test_guesses_and_skipped_statements_are_reported(target, notices):
+    target("(6 7)")
+    target(INPUTS / "plain.qasm")
+    target(INPUTS / "numbered_outputs.real")
+    assert notices.texts == [
+        "read as cycles on 0..7, giving [0,1,2,3,4,5,7,6]",
+        "plain.qasm: skipped 1 barrier",
+        "numbered_outputs.real: the circuit reorders its outputs; the answer is for its lines as they stand",
+    ]
+
+
+def test_msb_first_reverses_numbers_and_leaves_named_lines_alone(target, notices):
+    swapped = Circuit.parse("Cb-a", 2).function  # the higher bit controls the lower
+    for given in ("0132", [0, 1, 3, 2], swapped, "00 00\n01 01\n10 11\n11 10"):
+        assert target(given, msb_first=True).function == Circuit.parse("Ca-b", 2).function
+    assert target([0, 0, 1, 3], msb_first=True).given == Table(2, 2, (0, 2, 0, 3), (3,) * 4)
+    assert (target("GIFT", msb_first=True).name, target("GIFT").name) == ("GIFT_msb", "GIFT")
+    for given in (INPUTS / "cubes.pla", "Tab-c Ca-b"):
+        assert target(given, msb_first=True).function == target(given).function
+        assert any("--msb-first changes nothing" in text for text in notices.texts[-3:])
+
+
+def test_tables_and_wide_functions_keep_their_names(database, target):
+    wide = Function.sample(1, lines=7)[0]
+    Path("adder.txt").write_text(str(ADDER.values))
+    Path("wide.txt").write_text(str(wide))
+    made = target(list(ADDER.values)).name, target(wide).name
+    assert made == (target("01121223").name, target(wide.hex).name)
+    assert [name[:-8] for name in made] == ["table3_", "function7_"]
+    loaded = database.load("adder.txt", "wide.txt", "adder.txt").loaded
+    assert [(row.function, row.new) for row in loaded] == [("adder", True), ("wide", True), ("adder", False)]
+    assert (target("adder").given, target("WIDE").function, target(wide).name) == (ADDER, wide, "wide")
+    with pytest.raises(RevdbError, match="already belongs to a table"):
+        target("hwb4", "adder")
+
+
+def test_a_name_stands_for_what_was_given_whatever_the_options(target):
+    found = target("hwb4", ancillas=1)
+    assert (found.name, found.specification.lines, found.row().function) == ("hwb4", 5, target("hwb4").function)
+    assert target("hwb4", free_outputs=True).specification == Specification.of(found.given, True)
+
+
+def test_a_stored_name_is_not_read_as_values(database, target):
+    for name in ("0132", "1234576", "Na", "a & b"):
+        Path(f"{name}.txt").write_text(str(function := Function.sample(1, len(name))[0]))
+        database.load(f"{name}.txt")
+        assert target(name).function == function
+    assert target([0, 1, 3, 2]).name == "0132~2"
+
+
+def test_constants_and_garbage_count_only_with_dont_cares(database, target, notices):
+    path = INPUTS / "order_with_garbage.tfc"
+    Path("and.spec").write_text(".variables a b\n.constants -0\n.garbage 1-\n.begin\n00\n01\n11\n10\n.end\n")
+    assert target(path).function and target("and.spec").function
+    assert ["--dont-cares could do better" in text for text in notices.texts] == [True, True]
+    assert target("and.spec", dont_cares=True).specification.cares == (2, 2, 0, 0)
+    asked = target(path, dont_cares=True).specification
+    assert asked.cares == (12,) * 8 + (0,) * 8
+    database.load(path)
+    assert target("order_with_garbage", dont_cares=True).specification == asked
+
+
+def test_expressions_are_told_from_tables_and_names(target):
+    toffoli = Circuit.parse("Tab-c", 3).function
+    for given in ("a & b", "(x and y)", "f = x[0] & x[1] & 1", "[0,0,0,1]", "0001", "x 0 1 2 3\nf 0 0 0 1"):
+        assert target(given, oracle=True).function == toffoli
+    assert target("a", oracle=True).function == Circuit.parse("Ca-b", 2).function
+    for given, cause in [("PRESNET", "did you mean PRESENT"), ("a + b", "write \\| for or"), ("a &", "ends")]:
+        with pytest.raises(RevdbError, match=cause):
+            target(given, oracle=True)
