@@ -7,6 +7,7 @@ import numpy as np
 
 from revdb.errors import RevdbError
 from revdb.jobs.check_layers import layer_faults
+from revdb.kernels.jit import U64
 from revdb.model.circuit import Circuit
 from revdb.model.costs import Measures
 from revdb.model.function import Function
