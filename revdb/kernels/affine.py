@@ -156,8 +156,8 @@ class AffineClasses:
         if min(toffolis, t4s) < 0:
             return np.zeros(len(self.members), np.bool_)
         if (toffolis, t4s) not in self._made:
-            by_toffoli = self.made_with(toffolis - 1, t4s)[self._after[0]].any(axis=1)
-            self._made[toffolis, t4s] = by_toffoli | self.made_with(toffolis, t4s - 1)[self._after[1]].any(axis=1)
+            near = self.made_with(toffolis - 1, t4s)[self._after[0]], self.made_with(toffolis, t4s - 1)[self._after[1]]
+            self._made[toffolis, t4s] = np.logical_or.reduce(np.hstack(near), axis=1)
         return self._made[toffolis, t4s]
 
     def counts(self, t4: bool = True) -> U8:
