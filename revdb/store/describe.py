@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from revdb.store.sql import Connection, one
 
-_COUNTED = ("functions", "circuits", "runs", "minima")
+_COUNTED = {"functions": "functions", "circuits": "circuits", "runs": "revdb_all_runs", "minima": "revdb_all_minima"}
 
 
 class Described(NamedTuple):
@@ -40,5 +40,5 @@ def describe(connection: Connection) -> list[Described]:
 
 
 def row_counts(connection: Connection) -> dict[str, int]:
-    """The rows of the main tables."""
-    return {table: one(connection, f"SELECT count(*) FROM {table}")[0] for table in _COUNTED}
+    """The functions, circuits, runs and minima, of every kind of question."""
+    return {name: one(connection, f"SELECT count(*) FROM {table}")[0] for name, table in _COUNTED.items()}

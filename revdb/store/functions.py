@@ -10,7 +10,7 @@ from revdb.model.function import MAX_LINES, Function
 from revdb.model.specification import Specification
 from revdb.model.table import Table
 from revdb.store.questions import digest, insert_lists, listed, specification_id
-from revdb.store.sql import Connection, insert_rows, literal
+from revdb.store.sql import Connection, dicts, insert_rows, literal
 
 Meaning = Function | Table | None  # None for a circuit that is too wide to tabulate
 
@@ -67,21 +67,25 @@ def save_meanings(connection: Connection, functions: Iterable[Named]) -> None:
 
 def listing(connection: Connection) -> list[dict[str, object]]:
     """The functions with their published costs, less those of a census, in the order stored."""
-    return connection.sql(
-        """SELECT name, lines, hex, collection, earlier_qc, paper_qc
+    return dicts(
+        connection.sql(
+            """SELECT name, lines, hex, collection, earlier_qc, paper_qc
         FROM functions LEFT JOIN published_records ON function = name
         WHERE collection <> 'census' ORDER BY functions.rowid"""
-    ).to_dicts()
+        )
+    )
 
 
 def published_record(connection: Connection, function: Function, name: str) -> dict[str, Any] | None:
     """The paper's record for the function, under `name` if the paper has it twice."""
     if function.lines > MAX_LINES:
         return None
-    rows = connection.sql(
-        f"""SELECT published_records.* FROM published_records JOIN functions ON name = function
+    rows = dicts(
+        connection.sql(
+            f"""SELECT published_records.* FROM published_records JOIN functions ON name = function
         WHERE key = {function.key}::UBIGINT ORDER BY name <> {literal(name)}, paper_qc"""
-    ).to_dicts()
+        )
+    )
     return rows[0] if rows else None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from revdb.store.circuits import PACKED_MEASURES
-from revdb.store.sql import ROW_GROUP, Connection
+from revdb.store.sql import ROW_GROUP, Connection, dicts
 
 # Each fault, and the query of the things that have it.
 _RULES = {
@@ -72,7 +72,7 @@ def packed_rows(connection: Connection, which: str) -> dict[str, Any]:
 
 def text_rows(connection: Connection, which: str) -> list[dict[str, Any]]:
     """The other circuits, by column name."""
-    return connection.sql(f"FROM revdb_text_circuits WHERE {which}").to_dicts()
+    return dicts(connection.sql(f"FROM revdb_text_circuits WHERE {which}"))
 
 
 def best_circuits(connection: Connection) -> list[tuple[int, int, int, int, str]]:

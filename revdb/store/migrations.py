@@ -45,16 +45,18 @@ def stored_format(connection: Connection, path: Path) -> int:
 
 def migrate(connection: Connection, found: int) -> list[str]:
     """Bring a database of format `found` (0: empty) to the current one, wholly or not at all. Returns notices."""
+    from revdb.store import remeasure, user_objects
+
     views = max(name for name in scripts() if name.endswith("_views.sql"))
     due = [name for name in scripts() if int(name[:3]) > found and (name == views or not name.endswith("_views.sql"))]
     script, notices = "".join(scripts()[name] for name in due), list[str]()
+    if found and due:
+        user_objects.drop_indexes(connection, notices)
     connection.execute("BEGIN")
     if found == 0:
         connection.execute(script)
         _add_published(connection)
     elif due:
-        from revdb.store import remeasure, user_objects
-
         with user_objects.kept(connection, notices):
             new = re.findall(r"^CREATE (?:TABLE|VIEW) (\w+)", script, re.MULTILINE)
             for name, other in user_objects.make_way(connection, new, notices).items():

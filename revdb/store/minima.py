@@ -9,8 +9,8 @@ from revdb.model.notation import line_letter
 from revdb.model.question import Answer, Question
 from revdb.model.table import Table
 from revdb.store import circuits, functions, runs
-from revdb.store.questions import COLUMNS, Asked, listed, save_specifications
-from revdb.store.sql import Connection, insert_rows, literal
+from revdb.store.questions import COLUMNS, Asked, listed, matching, save_specifications
+from revdb.store.sql import Connection, dicts, insert_rows, literal
 
 
 class Solved(NamedTuple):
@@ -169,13 +169,49 @@ def save_answers(connection: Connection, solved: Sequence[Solved], parameters: M
     return [row.circuit_id for row in rows]
 
 
+def save_front(
+    connection: Connection, points: Sequence[Solved], complete: bool, parameters: Mapping[str, object]
+) -> list[int]:
+    """Store the points of one name's front in order, with one run, in place of a stored front unless that is complete.
+
+    The points share a question of two measures. Returns the ids of their circuits.
+    """
+    first = points[0]
+    run = _new_run(
+        first._replace(seconds=sum(point.seconds for point in points)), {**parameters, "front": True}, complete
+    )
+    rows = _save_circuits(connection, points, [run] * len(points))
+    which = f"point IS NOT NULL AND {matching({'function': first.name, **rows[0].asked._asdict()})}"
+    finished = "run_id IN (SELECT id FROM revdb_runs WHERE complete)"
+    if not connection.execute(f"FROM revdb_minima WHERE {which} AND {finished}").fetchall():
+        connection.execute(f"DELETE FROM revdb_minima WHERE {which}")
+        _insert(connection, rows, front=True)
+    return [row.circuit_id for row in rows]
+
+
+def find_front(connection: Connection, question: Question) -> list[Stored]:
+    """The points of a complete front of the question's two measures, under any one name; else none."""
+    rows = connection.execute(
+        f"""SELECT function, circuit_id, costs, bounds FROM revdb_minima
+        WHERE point IS NOT NULL AND {matching(Asked.of(question)._asdict())}
+            AND run_id IN (SELECT id FROM revdb_runs WHERE complete)
+        QUALIFY run_id = min(run_id) OVER () ORDER BY point"""
+    ).fetchall()
+    found = circuits.fetch(connection, [row[1] for row in rows]) if rows else {}
+    return [
+        Stored(name, question, found[id_][0], id_, tuple(costs), tuple(bounds)) for name, id_, costs, bounds in rows
+    ]
+
+
 def best_minima(connection: Connection, function: Function) -> list[dict[str, Any]]:
     """For each objective, with and without free outputs, the tightest row of `minima` under any name."""
-    return connection.sql(
-        f"""FROM minima WHERE key = {function.key}::UBIGINT
+    return dicts(
+        connection.sql(
+            f"""FROM minima WHERE key = {function.key}::UBIGINT
         QUALIFY row_number() OVER (PARTITION BY objective, free_outputs ORDER BY cost - lower_bound, run_id) = 1
         ORDER BY free_outputs, objective <> 'qc', objective"""
-    ).to_dicts()
+        )
+    )
 
 
 class Minimum(NamedTuple):

@@ -52,6 +52,16 @@ class Asked(NamedTuple):
             and self.objective in ("gc", "qc", "qc_plain")
         )
 
+    @property
+    def whole(self) -> bool:
+        """Whether every circuit that answers it computes the function of `key`."""
+        return self.keyed and not self.free_lines
+
+    @property
+    def standard_population(self) -> bool:
+        """Whether its populations belong in `runs`."""
+        return self.standard and self.whole and self.objective == "gc"
+
 
 COLUMNS = ", ".join(Asked._fields)
 

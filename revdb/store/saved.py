@@ -11,7 +11,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from revdb.errors import RevdbError
-from revdb.store.sql import Connection
+from revdb.store.sql import Connection, dicts
 
 _PARAMETER = re.compile(r"^-- \$(\w+)(?: = (\S+))?: ", re.MULTILINE)
 
@@ -30,7 +30,7 @@ class SavedQuery(NamedTuple):
 
     def rows(self, connection: Connection, **given: object) -> list[dict[str, Any]]:
         """The query's rows, by column name."""
-        return connection.sql(self.sql, params=self.bind(given)).to_dicts()
+        return dicts(connection.sql(self.sql, params=self.bind(given)))
 
 
 @cache

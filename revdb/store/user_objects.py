@@ -19,6 +19,17 @@ def _quoted(*names: str) -> str:
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
+def drop_indexes(connection: Connection, notices: list[str]) -> None:
+    """Drop those on internal tables. DuckDB alters no table that had one when the transaction began."""
+    for name, table in connection.execute(
+        """SELECT index_name, table_name FROM duckdb_indexes()
+        WHERE database_name = current_database() AND schema_name = 'main'
+            AND table_name IN ('revdb_packed_circuits', 'revdb_text_circuits')"""
+    ).fetchall():
+        connection.execute(f"DROP INDEX {_quoted(name)}")
+        notices.append(f"Your index {name} on the internal table {table}, which has changed, is dropped")
+
+
 def make_way(connection: Connection, new: Sequence[str], notices: list[str]) -> dict[str, str]:
     """Other names for those of revdb's `new` views whose names are in use. Internal names are taken back."""
     taken = dict(
@@ -70,20 +81,13 @@ def _pin(connection: Connection, view: tuple[str, str, str, str | None], circuit
 
 @contextmanager
 def kept(connection: Connection, notices: list[str]) -> Iterator[None]:
-    """Views keep their columns, though `circuits` gains some, and indexes do not stand in the way."""
+    """Views keep their columns, though `circuits` gains some."""
     views = connection.execute(
         f"""SELECT schema_name, view_name, sql, comment FROM duckdb_views()
         WHERE {_HERE} AND NOT (schema_name = 'main' AND view_name IN {_OUR_VIEWS}) ORDER BY view_oid"""
     ).fetchall()
     before = {view: _columns(connection, f"FROM {_quoted(*view[:2])}") for view in views}
     circuits = ", ".join(_quoted(name) for name, _ in _columns(connection, "FROM circuits") or [])
-    for name, table in connection.execute(
-        """SELECT index_name, table_name FROM duckdb_indexes()
-        WHERE database_name = current_database() AND schema_name = 'main'
-            AND table_name IN ('revdb_packed_circuits', 'revdb_text_circuits')"""
-    ).fetchall():
-        connection.execute(f"DROP INDEX {_quoted(name)}")
-        notices.append(f"Your index {name} on the internal table {table}, which has changed, is dropped")
     yield
 
     def changed(view: tuple[str, str, str, str | None]) -> bool:
