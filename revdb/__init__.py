@@ -12,19 +12,22 @@ if not _Path(__path__[0], "loaders").is_dir():
     __path__.append(str(_Path(__path__[0]).parent))
 
 from revdb.circuit_files import read_circuit, write_circuit
-from revdb.database import Database
+from revdb.database import Database, synth
 from revdb.errors import FileFormatError, LimitError, RevdbError, TimeLimitError
 from revdb.model.circuit import Circuit, Wire
+from revdb.model.decompose import Decomposition
 from revdb.model.function import Function
 from revdb.model.gate import Gate
 from revdb.progress import Reporter
 from revdb.results import BatchResult, Census, Loaded, LoadResult, Optimization, OptimizeResult, Population, Synthesis
+from revdb.store.results import Rows
 
 __all__ = [
     "BatchResult",
     "Census",
     "Circuit",
     "Database",
+    "Decomposition",
     "FileFormatError",
     "Function",
     "Gate",
@@ -36,9 +39,11 @@ __all__ = [
     "Population",
     "Reporter",
     "RevdbError",
+    "Rows",
     "Synthesis",
     "TimeLimitError",
     "Wire",
     "read_circuit",
+    "synth",
     "write_circuit",
 ]

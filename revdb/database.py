@@ -6,12 +6,16 @@ Methods import their jobs when called, since numba alone takes longer to import 
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from revdb.errors import RevdbError
+from revdb.model.question import DEFAULT_GC, DEFAULT_QC, Asking, Minimize
+from revdb.model.specification import Reading
 from revdb.progress import Reporter
 from revdb.system.paths import cache_path, database_path
 from revdb.system.resources import parse_size
@@ -22,8 +26,10 @@ if TYPE_CHECKING:
 
     from revdb.jobs.batch import Functions
     from revdb.model.circuit import Circuit
+    from revdb.model.gate_set import Weights
     from revdb.resolve import FunctionLike
     from revdb.results import BatchResult, Census, LoadResult, OptimizeResult, Population, Synthesis
+    from revdb.store.results import Rows
 
 StrPath = str | os.PathLike[str]
 
@@ -35,7 +41,8 @@ class Database:
     written. Mirrors stay in memory between calls, until `close`. Use an instance from one thread at a time.
 
     `path` defaults to `REVDB_DB`, then `revdb.duckdb`; `cache` to `REVDB_CACHE`, then the platform's cache
-    folder; `threads` to all cores; `max_memory` (bytes, or text like `8GB`) to 80% of what is free.
+    folder; `threads` to all cores; `max_memory` (bytes, or text like `8GB`) to 80% of what is free. The path
+    `:memory:` is a private database that lasts as long as the instance.
     """
 
     def __init__(
@@ -70,35 +77,50 @@ class Database:
         """Free the mirrors and threads. The instance can still be used."""
         self._workspace.close()
 
-    def build(self, depth: int, *, lines: int = 4, minimize: str = "gc", time_limit: float | None = None) -> None:
+    def build(
+        self,
+        depth: int,
+        *,
+        lines: int = 4,
+        minimize: str = DEFAULT_GC,
+        gate_set: str = "mct",
+        coupling: str | None = None,
+        weights: Weights | None = None,
+        time_limit: float | None = None,
+    ) -> None:
         """Build the layers up to `depth` ahead of time. Searches build what they lack anyway."""
         from revdb.jobs.build import build
-        from revdb.model.gate_set import GateSet
-        from revdb.model.library import library_for
 
         with self._workspace.searching(time_limit):
-            build(self._workspace, library_for(lines, GateSet(), minimize), depth)
+            build(self._workspace, lines, Asking.parse(minimize, gate_set, coupling, weights), depth)
 
     def synth(
         self,
         function: FunctionLike,
         *,
-        minimize: str = "qc",
+        minimize: Minimize = DEFAULT_QC,
         free_outputs: bool = False,
+        gate_set: str = "mct",
+        coupling: str | None = None,
+        weights: Weights | None = None,
+        msb_first: bool = False,
+        dont_cares: bool = False,
+        lines: int | None = None,
+        ancillas: int = 0,
+        oracle: bool = False,
         name: str | None = None,
         time_limit: float | None = None,
     ) -> Synthesis:
         """Find and store a cheapest circuit. At a limit it is the best so far, and `proven` is false."""
-        from revdb.resolve import resolve
-
-        objective, target = minimize, resolve(self._workspace, function, name)
         from revdb.jobs.synth import Synthesizer
-        from revdb.runners.choice import searcher
+        from revdb.resolve import resolve
+        from revdb.runners.choice import runner_for
 
-        with searcher(self._workspace, None, time_limit) as local:
-            synthesizer = Synthesizer(self._workspace, local, objective, free_outputs, time_limit)
-            synthesizer.run([target])
-        return synthesizer.results[target.name]
+        reading = Reading(msb_first, free_outputs, dont_cares, lines, ancillas, oracle)
+        asking = Asking.parse(minimize, gate_set, coupling, weights, reading)
+        target = resolve(self._workspace, function, name, reading)
+        with runner_for(self._workspace, None, time_limit) as runner:
+            return Synthesizer(self._workspace, runner, asking, time_limit).one(target)
 
     def enumerate(
         self,
@@ -122,28 +144,37 @@ class Database:
 
         target = resolve(self._workspace, function, name)
         from revdb.jobs.enumerate import Enumeration, Request
-        from revdb.runners.choice import searcher
+        from revdb.runners.choice import runner_for
 
         request = Request(gates, extra, count_only, max_qc, keep, time_limit)
-        with searcher(self._workspace, scheduler, time_limit) as chosen:
+        with runner_for(self._workspace, scheduler, time_limit) as chosen:
             return Enumeration(self._workspace, chosen, [target], request).run()
 
     def batch_synth(
         self,
         functions: Functions,
         *,
-        minimize: str = "qc",
+        minimize: Minimize = DEFAULT_QC,
         free_outputs: bool = False,
+        gate_set: str = "mct",
+        coupling: str | None = None,
+        weights: Weights | None = None,
+        msb_first: bool = False,
+        dont_cares: bool = False,
+        lines: int | None = None,
+        ancillas: int = 0,
+        oracle: bool = False,
         time_limit: float | None = None,
         scheduler: str | None = None,
     ) -> BatchResult:
         """`synth` for a list file, a mapping from names, or any iterable of functions."""
         from revdb.jobs.batch import Batch
-        from revdb.runners.choice import searcher
+        from revdb.runners.choice import runner_for
 
-        objective, batch = minimize, Batch(self._workspace, functions)
-        with searcher(self._workspace, scheduler, time_limit) as chosen:
-            return batch.synth(chosen, objective, free_outputs, time_limit)
+        reading = Reading(msb_first, free_outputs, dont_cares, lines, ancillas, oracle)
+        batch = Batch(self._workspace, functions, Asking.parse(minimize, gate_set, coupling, weights, reading))
+        with runner_for(self._workspace, scheduler, time_limit) as runner:
+            return batch.synth(runner, time_limit)
 
     def batch_enumerate(
         self,
@@ -160,13 +191,13 @@ class Database:
         """`enumerate` for a list file, a mapping from names, or any iterable of functions."""
         from revdb.jobs.batch import Batch
         from revdb.jobs.enumerate import Request
-        from revdb.runners.choice import searcher
+        from revdb.runners.choice import runner_for
 
         request, batch = (
             Request(gates, extra, count_only, max_qc, keep, time_limit),
-            Batch(self._workspace, functions),
+            Batch(self._workspace, functions, Asking()),
         )
-        with searcher(self._workspace, scheduler, time_limit) as chosen:
+        with runner_for(self._workspace, scheduler, time_limit) as chosen:
             return batch.enumerate(chosen, request)
 
     def reproduce(
@@ -255,6 +286,31 @@ class Database:
         return self.query(*prepared(self._workspace, name, parameters or {}))
 
     @contextmanager
+    def execute(
+        self, sql: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False, saved: bool = False
+    ) -> Iterator[Rows | None]:
+        """Run SQL in one transaction, and stream the last statement's rows; None if it has no result.
+
+        With `write`, changes are committed when the block ends. With `saved`, `sql` names a saved query.
+        """
+        from revdb.jobs.sql import execute
+
+        with execute(self._workspace, sql, parameters or {}, write, saved) as rows:
+            yield rows
+
+    def saved_queries(self) -> list[dict[str, Any]]:
+        """Each saved query's `name`, `parameters` with their defaults, and `summary`."""
+        from revdb.jobs.sql import saved_queries
+
+        return saved_queries()
+
+    def schema(self) -> list[dict[str, Any]]:
+        """The `name`, `kind`, `comment` and `columns` of revdb's tables, views and SQL functions."""
+        from revdb.jobs.sql import schema
+
+        return schema()
+
+    @contextmanager
     def connect(self, *, write: bool = False) -> Iterator[DuckDBPyConnection]:
         """A DuckDB connection with the layers attached, for lazy or large queries. Writers wait meanwhile."""
         from revdb.store.query import opened
@@ -281,6 +337,12 @@ class Database:
 
         return check(self._workspace, repair)
 
+    def functions(self) -> list[dict[str, Any]]:
+        """The catalogue and the named functions, less those of a census."""
+        from revdb.jobs.housekeeping import listed_functions
+
+        return listed_functions(self._workspace)
+
     def info(self) -> dict[str, Any]:
         """Paths, sizes, row counts and the layers that are built."""
         from revdb.jobs.housekeeping import info
@@ -298,3 +360,15 @@ class Database:
         from revdb.jobs.housekeeping import clear_cache
 
         return clear_cache(self._workspace, dry_run)
+
+
+@cache
+def _in_memory(_process: int) -> tuple[Database, threading.Lock]:
+    return Database(":memory:"), threading.Lock()
+
+
+def synth(function: FunctionLike, **options: Any) -> Synthesis:
+    """`Database.synth` on a database in memory, which all calls in this process share. Safe from any thread."""
+    database, turn = _in_memory(os.getpid())
+    with turn:
+        return database.synth(function, **options)

@@ -16,6 +16,10 @@ class FileFormatError(RevdbError):
         return f"{self.file}{'' if self.line is None else f':{self.line}'}: {self.cause}"
 
 
+class Unanswerable(RevdbError):
+    """A question that has no answer, or no solver. In a batch it is one row's error."""
+
+
 class LimitError(RevdbError):
     """A time or memory limit stopped the work before there was a partial result to return."""
 

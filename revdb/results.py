@@ -2,22 +2,51 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from revdb.errors import FileFormatError
 from revdb.model.circuit import Circuit
+from revdb.model.gate_set import GateSet
+from revdb.model.question import cost_of
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 
 @dataclass(frozen=True, kw_only=True)
 class Synthesis:
-    """A stored circuit for a function. If `proven`, no circuit of any length costs less."""
+    """A stored circuit for a function. If `proven`, no circuit of any length and of these gates is better."""
 
     id: int
     function: str
-    vector: tuple[int, ...]
+    vector: tuple[int, ...]  # of a partial function, the completion that the circuit computes
     minimize: str
     circuit: Circuit
     proven: bool
-    lower_bound: int
+    lower_bound: int  # of the first measure
+    gate_set: str = "mct"
+    coupling: str | None = None
+    weights: str | None = None
+    proven_measures: tuple[str, ...] = ()
+    complete: bool = True  # no limit stopped the search
+
+    @property
+    def lines(self) -> int:
+        """The number of lines."""
+        return self.circuit.lines
+
+    @property
+    def cost(self) -> int:
+        """The first measure."""
+        return self.measure(self.minimize.split(",")[0])
+
+    def measure(self, name: str) -> int:
+        """One of the circuit's measures; `weight` where there are weights."""
+        return cost_of(self.circuit, name, GateSet.parse(weights=self.weights))
+
+    def to_qiskit(self, *, restore_outputs: bool = True, decompose: str | None = None) -> "QuantumCircuit":
+        """The circuit for Qiskit. Swaps put free outputs right; without them, its metadata has their lines."""
+        return self.circuit.to_qiskit(restore_outputs=restore_outputs, decompose=decompose)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +61,12 @@ class Population:
     stored: int  # how many of them this run made sure are rows of `circuits`
     filtered: bool
     seconds: float
+    gate_set: str = "mct"
+    coupling: str | None = None
+    weights: str | None = None
+    minimize: str = "gc"  # with another measure, these are the cheapest circuits of any length, and `gc` is `best`'s
+    cost: int | None = None  # that measure of each of them; None if a limit came before it was known
+    lengths: dict[int, int] = field(default_factory=dict)  # circuits by gate count
 
     @property
     def circuits(self) -> int:
@@ -75,8 +110,8 @@ class Optimization:
     output: Path | None
     before: Circuit
     after: Circuit
-    before_id: int
-    after_id: int
+    before_id: int | None  # None for a circuit given in memory, which is not stored
+    after_id: int | None
     checked: str
     proven: bool  # no circuit on these lines costs less
     complete: bool  # no limit stopped the rewriting
@@ -111,3 +146,5 @@ class Census:
     qc_optimal_circuits: int
     most_qc_optimal: int
     cheapest_is_longer: int  # functions whose every cheapest circuit is longer than the shortest
+    weight_optimal_circuits: int | None = None  # under weights
+    most_weight_optimal: int | None = None

@@ -13,6 +13,7 @@ from revdb.progress import Reporter
 if TYPE_CHECKING:
     from revdb.layers.engine import Engine
     from revdb.store.user_file import UserFile
+    from revdb.system.work import Work
 
 
 @dataclass
@@ -33,15 +34,21 @@ class Workspace:
         return UserFile(self.path, self.reporter)
 
     @cached_property
+    def work(self) -> "Work":
+        """The threads, memory and time of searches."""
+        from revdb.system.work import Work
+
+        return Work(self.threads, self.max_memory, self.reporter)
+
+    @cached_property
     def engine(self) -> "Engine":
         """The search engine. Its mirrors stay loaded until `close`."""
         from revdb.kernels.jit import never_compiled
         from revdb.layers.engine import Engine
-        from revdb.system.work import Work
 
         if never_compiled():
             self.reporter.notice("Compiling the kernels for this processor; later runs start faster")
-        return Engine(self.cache, Work(self.threads, self.max_memory, self.reporter))
+        return Engine(self.cache, self.work)
 
     @property
     def sql_memory(self) -> str:
@@ -61,13 +68,11 @@ class Workspace:
         """Searches inside share one time limit."""
         if time_limit is not None and not time_limit >= 0:
             raise RevdbError(f"the time limit must be 0 seconds or more, not {time_limit}")
-        engine = self.engine
-        engine.work.questions = 1
-        with engine.work.time_limit(time_limit):
+        self.work.questions = 1
+        with self.work.time_limit(time_limit):
             yield
 
     def close(self) -> None:
         """Release the engine's threads and memory."""
-        if "engine" in self.__dict__:
-            self.engine.close()
-            del self.engine
+        for part in filter(None, (self.__dict__.pop(name, None) for name in ("engine", "work"))):
+            part.close()

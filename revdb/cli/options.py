@@ -1,7 +1,7 @@
 """The arguments and options that several commands share, defined once."""
 
 import re
-from collections.abc import Callable
+from dataclasses import fields
 from typing import Annotated, Any, Literal
 
 import typer
@@ -10,6 +10,9 @@ from typer.core import TyperCommand
 from revdb.cli.progress import ConsoleReporter
 from revdb.database import Database
 from revdb.errors import RevdbError
+from revdb.model.gate_set import GateSet
+from revdb.model.question import MEASURES, DefaultMeasure, parse_measures
+from revdb.model.specification import Reading
 from revdb.system.resources import parse_size
 from revdb.workspace import Workspace
 
@@ -30,11 +33,21 @@ def _check_size(text: str | None) -> str | None:
     return text
 
 
+def _check_measures(ctx: typer.Context, text: str) -> str:
+    """The measures, marked if they are only the default."""
+    try:
+        parse_measures(text, GateSet.parse(weights="N=1"))
+    except RevdbError as error:
+        raise typer.BadParameter(str(error)) from None
+    source = ctx.get_parameter_source("minimize")
+    return DefaultMeasure(text) if source is None or source.name == "DEFAULT" else text
+
+
 FunctionArgument = Annotated[
     str,
     typer.Argument(
         metavar="FUNCTION",
-        help="A name, a vector, hex digits, or a circuit or table file.",
+        help="A name, hex digits, values as code or a paper has them, cycles, gates such as 'Tab-c Ca-b', or a file.",
         autocompletion=_complete_function,
     ),
 ]
@@ -44,9 +57,28 @@ Db = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Name = Annotated[str | None, typer.Option("--name", help="Store the results under this name.")]
 Minimize = Annotated[
-    Literal["gc", "qc", "qc_plain"],
-    typer.Option("--minimize", help="Gate count, or quantum cost with or without Peres pairs."),
+    str,
+    typer.Option(
+        "--minimize",
+        metavar="MEASURES",
+        callback=_check_measures,
+        help=f"One of {', '.join(MEASURES)}; or several, the most important first. With --weights, weight.",
+    ),
 ]
+GateSetName = Annotated[
+    str, typer.Option("--gate-set", metavar="SET", help="mct or nct, then any of +negative, +swap and +fredkin.")
+]
+Coupling = Annotated[
+    str | None, typer.Option("--coupling", metavar="GRAPH", help="linear, ring, or edges such as a-b,b-c,b-d.")
+]
+Weights = Annotated[
+    str | None, typer.Option("--weights", metavar="WEIGHTS", help="By kind of gate, such as N=1,C=1,T=7,T4=21.")
+]
+MsbFirst = Annotated[bool, typer.Option("--msb-first", help="Line a is the most significant bit of a table.")]
+DontCares = Annotated[bool, typer.Option("--dont-cares", help="Use a circuit file's constants and garbage.")]
+Lines = Annotated[int | None, typer.Option("--lines", min=1, help="Embed a table in this many. Default: the fewest.")]
+Ancillas = Annotated[int, typer.Option("--ancillas", min=0, help="Add this many lines, which start and end at 0.")]
+Oracle = Annotated[bool, typer.Option("--oracle", help="Compute x, y xor f(x), from a table or an expression.")]
 FreeOutputs = Annotated[bool, typer.Option("--free-outputs", help="Let the outputs land on any lines.")]
 Gates = Annotated[int | None, typer.Option("--gates", min=0, help="The gate count. Default: the least.")]
 Extra = Annotated[int, typer.Option("--extra", min=0, help="Also this many gate counts above the least.")]
@@ -72,31 +104,11 @@ Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")]
 
 
-def skip_needless_conversions(command: Any, ctx: Any) -> None:
-    """Let defaults and plain text through as they are.
-
-    Typer converts every value with pydantic, and importing that would be a third of a short query's time.
-    """
-
-    def shortcut(parameter: Any) -> Callable[[Any, object], object]:
-        convert, is_text = parameter.process_value, parameter.name in ("db", "sql", "saved")
-
-        def process_value(ctx: Any, value: object) -> object:
-            as_it_is = not parameter.required and (value is parameter.default or is_text)
-            return value if as_it_is else convert(ctx, value)
-
-        return process_value
-
-    for parameter in command.get_params(ctx):
-        parameter.process_value = shortcut(parameter)
-
-
 class WithParameters(TyperCommand):
     """A command with `-p NAME VALUE`. Typer has no repeated option of two values, so they are joined."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Rewrite each `-p NAME VALUE` as `--param=NAME=VALUE`."""
-        skip_needless_conversions(self, ctx)
         joined, rest = [], list(args)
         while rest:
             word = rest.pop(0)
@@ -106,6 +118,12 @@ class WithParameters(TyperCommand):
                 word = " " + word  # SQL that opens with a comment, not an option
             joined.append(word)
         return super().parse_args(ctx, joined)
+
+
+def question_options(ctx: typer.Context) -> dict[str, Any]:
+    """Those of the command's options that say what is asked, as the API's keywords of the same names."""
+    names = ("minimize", "gate_set", "coupling", "weights", *(part.name for part in fields(Reading)))
+    return {name: ctx.params[name] for name in names if name in ctx.params}
 
 
 def named_values(parameters: list[str] | None) -> dict[str, str]:

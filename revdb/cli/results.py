@@ -6,11 +6,16 @@ from collections.abc import Sequence
 import typer
 
 from revdb.cli.options import EXIT_ERROR, EXIT_LIMIT
-from revdb.cli.output import print_table, say
+from revdb.cli.output import print_table, say, visible
 from revdb.errors import FileFormatError
 from revdb.model.circuit import Circuit
+from revdb.model.function import Function
+from revdb.model.gate_set import GateSet
 from revdb.model.notation import line_letter
 from revdb.results import Population, Synthesis
+
+_SHOWN = ("gc", "qc", "qc_plain", "depth", "toffoli_count", "full_depth")
+_VECTOR_LINES = 6  # a longer vector would fill the screen
 
 
 def finish(complete: bool = True, errors: Sequence[FileFormatError] = ()) -> None:
@@ -30,7 +35,7 @@ def print_circuit(circuit: Circuit) -> None:
     """The diagram and the costs."""
     print(circuit.diagram(max(shutil.get_terminal_size((100, 24)).columns, 40)).rstrip("\n"))
     measures = circuit.measures
-    print(f"\ngc {measures.gc}, qc {measures.qc}, qc_plain {measures.qc_plain}, depth {measures.depth}")
+    print("\n" + ", ".join(f"{name} {getattr(measures, name)}" for name in _SHOWN))
     if circuit.output_lines:
         print(
             "outputs: "
@@ -53,7 +58,30 @@ def synthesis_json(found: Synthesis) -> dict[str, object]:
         "minimize": found.minimize,
         "output_lines": output_letters(circuit),
         "id": found.id,
+        **{name: getattr(circuit.measures, name) for name in ("depth", "toffoli_count", "full_depth")},
+        "weight": found.measure("weight") if found.weights else None,
+        **{name: getattr(found, name) for name in ("lines", "cost", "gate_set", "coupling", "weights", "complete")},
+        "proven_measures": list(found.proven_measures),
     }
+
+
+def verdict(found: Synthesis) -> str:
+    """What is proven of the measures, and over which gates."""
+    names, proven = found.minimize.split(","), len(found.proven_measures)
+    costs, gates = [f"{name} {found.measure(name)}" for name in names], GateSet.parse(found.gate_set, found.coupling)
+    if not proven:
+        return f"{costs[0]} is the best so far; the lower bound is {found.lower_bound}, over {gates}."
+    rest = f"; {', then '.join(costs[proven:])} is the best so far" if costs[proven:] else ""
+    return f"{', then '.join(costs[:proven])} is proven minimal over {gates}{rest}."
+
+
+def print_synthesis(found: Synthesis, msb_first: bool) -> None:
+    """The function, its circuit, and the proof."""
+    vector = f" {Function(found.vector)}" if found.lines <= _VECTOR_LINES else ""
+    print(f"{visible(found.function)}{vector}\n{found.circuit if found.circuit.gc else '(no gates)'}\n")
+    print_circuit(found.circuit)
+    order = "most significant bit of the table as given" if msb_first else "least significant bit (or use --msb-first)"
+    print(f"Line a is the {order}.\n{verdict(found)} Stored as circuit {found.id}.")
 
 
 def population_json(population: Population) -> dict[str, object]:

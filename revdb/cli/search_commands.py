@@ -11,6 +11,7 @@ from revdb.cli import options as o
 from revdb.cli import results
 from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.function import Function
+from revdb.model.question import Asking
 from revdb.system.paths import require_folder_of
 from revdb.system.resources import format_size
 
@@ -18,8 +19,11 @@ from revdb.system.resources import format_size
 def build(
     ctx: typer.Context,
     depth: Annotated[int, typer.Option("--depth", min=0, help="The greatest gate count or cost.")],
-    lines: Annotated[int, typer.Option("--lines", min=3, max=4)] = 4,
+    lines: Annotated[int, typer.Option("--lines", min=1, max=4)] = 4,
     minimize: o.Minimize = "gc",
+    gate_set: o.GateSetName = "mct",
+    coupling: o.Coupling = None,
+    weights: o.Weights = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
     max_memory: o.MaxMemory = None,
@@ -30,15 +34,15 @@ def build(
     Example: revdb build --depth 7
     """
     database = o.open_database(ctx, db, threads, max_memory)
-    database.build(depth, lines=lines, minimize=minimize, time_limit=time_limit)
-    built = [layer for layer in database.info()["layers"] if (layer["lines"], layer["objective"]) == (lines, minimize)]
-    print_table(
-        [minimize, "T4 gates", "classes", "size"],
-        (
-            [x["cost"], None if minimize == "gc" else x["t4_gates"], x["classes"], format_size(x["bytes"])]
-            for x in built
-        ),
-    )
+    database.build(depth, **o.question_options(ctx), time_limit=time_limit)
+    asking = Asking.parse(minimize, gate_set, coupling, weights)
+    gates, measure = asking.gate_set, asking.measures[0]
+    wanted = [lines, measure, gates.name, gates.coupling, gates.weights_text]
+    names = ("lines", "objective", "gate_set", "coupling", "weights")
+    built = [layer for layer in database.info()["layers"] if [layer[name] for name in names] == wanted]
+    apart = any(layer["t4_gates"] for layer in built)
+    rows = ([x["cost"], x["t4_gates"] if apart else None, x["classes"], format_size(x["bytes"])] for x in built)
+    print_table([measure, "T4 gates", "classes", "size"], rows)
 
 
 def synth(
@@ -46,6 +50,14 @@ def synth(
     function: o.FunctionArgument,
     minimize: o.Minimize = "qc",
     free_outputs: o.FreeOutputs = False,
+    gate_set: o.GateSetName = "mct",
+    coupling: o.Coupling = None,
+    weights: o.Weights = None,
+    msb_first: o.MsbFirst = False,
+    dont_cares: o.DontCares = False,
+    lines: o.Lines = None,
+    ancillas: o.Ancillas = 0,
+    oracle: o.Oracle = False,
     name: o.Name = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="Also write a .real, .tfc, .qasm, .qasm3, .tex or .svg file.")
@@ -66,18 +78,14 @@ def synth(
         format_for(output)
         require_folder_of(output)
     database = o.open_database(ctx, db, threads, max_memory)
-    found = database.synth(function, minimize=minimize, free_outputs=free_outputs, name=name, time_limit=time_limit)
+    found = database.synth(function, **o.question_options(ctx), name=name, time_limit=time_limit)
     if as_json:
         print_json(results.synthesis_json(found))
     else:
-        print(f"{visible(found.function)} {Function(found.vector)}")
-        print(f"{found.circuit if found.circuit.gc else '(no gates)'}\n")
-        results.print_circuit(found.circuit)
-        verdict = "proven minimal" if found.proven else f"the best so far; the lower bound is {found.lower_bound}"
-        print(f"{minimize} {getattr(found.circuit, minimize)} is {verdict}. Stored as circuit {found.id}.")
+        results.print_synthesis(found, msb_first)
     if output:
         write_circuit(found.circuit, output, title=found.function)
-    results.finish(found.proven)
+    results.finish(found.complete)
 
 
 def _check_request(gates: int | None, extra: int, count_only: bool, max_qc: int | None, keep: str) -> None:
@@ -140,6 +148,14 @@ def batch(
     ] = False,
     minimize: o.Minimize = "qc",
     free_outputs: o.FreeOutputs = False,
+    gate_set: o.GateSetName = "mct",
+    coupling: o.Coupling = None,
+    weights: o.Weights = None,
+    msb_first: o.MsbFirst = False,
+    dont_cares: o.DontCares = False,
+    lines: o.Lines = None,
+    ancillas: o.Ancillas = 0,
+    oracle: o.Oracle = False,
     gates: o.Gates = None,
     extra: o.Extra = 0,
     count_only: o.CountOnly = False,
@@ -175,9 +191,7 @@ def batch(
             scheduler=scheduler,
         )
     else:
-        done = database.batch_synth(
-            functions, minimize=minimize, free_outputs=free_outputs, time_limit=time_limit, scheduler=scheduler
-        )
+        done = database.batch_synth(functions, **o.question_options(ctx), time_limit=time_limit, scheduler=scheduler)
     objects = [*map(results.synthesis_json, done.syntheses), *map(results.population_json, done.populations)]
     if as_json:
         print_json(objects)
@@ -189,6 +203,7 @@ def batch(
             "gc",
             "qc",
             "qc_plain",
+            *(m for m in Asking.parse(minimize, weights=weights).measures if m not in ("gc", "qc", "qc_plain")),
             "proven",
             "lower_bound",
             *["output_lines"] * free_outputs,

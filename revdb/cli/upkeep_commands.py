@@ -1,6 +1,7 @@
 """The commands that look after the database and the cache: functions, info, check, remove and clear-cache."""
 
 from itertools import groupby
+from operator import itemgetter
 from typing import Annotated
 
 import typer
@@ -16,9 +17,7 @@ def functions(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> N
 
     Example: revdb functions
     """
-    from revdb.jobs.housekeeping import listed_functions
-
-    rows = listed_functions(o.open_workspace(ctx, db))
+    rows = o.open_database(ctx, db).functions()
     if as_json:
         print_json(rows)
     else:
@@ -33,31 +32,31 @@ def info(ctx: typer.Context, as_json: o.Json = False, db: o.Db = None) -> None:
     facts = o.open_database(ctx, db).info()
     if as_json:
         return print_json(facts)
-    cached = format_size(sum(layer["bytes"] for layer in facts["layers"]))
+    cached = [f"{format_size(sum(item['bytes'] for item in facts[kind]))} of {kind}" for kind in ("layers", "mirrors")]
+    cached += [f"{format_size(facts['unused_bytes'])} that an earlier release left"] * bool(facts["unused_bytes"])
     state = "not created yet" if facts["bytes"] is None else f"{format_size(facts['bytes'])}, format {facts['format']}"
     print(f"database  {visible(facts['database'])} ({state})")
-    print(f"cache     {visible(facts['cache'])} ({cached} of layers)")
+    print(f"cache     {visible(facts['cache'])} ({', '.join(cached)})")
     if facts["rows"]:
         print()
         print_table(["table", "rows"], facts["rows"].items())
-    rows = []
-    for kind, group in groupby(
-        facts["layers"], key=lambda layer: (layer["lines"], layer["objective"], layer["t4_gates"])
-    ):
+    rows, library = [], itemgetter("lines", "gate_set", "coupling", "weights", "objective")
+    mirrors = {library(mirror): format_size(mirror["bytes"]) for mirror in facts["mirrors"]}
+    for kind, group in groupby(facts["layers"], key=library):
         layers = list(group)
-        sizes = [sum(layer[name] for layer in layers) for name in ("classes", "bytes")]
-        rows.append(
-            [*kind[:2], None if kind[1] == "gc" else kind[2], layers[-1]["cost"], sizes[0], format_size(sizes[1])]
-        )
+        deepest = max((layer["cost"] for layer in layers if not layer["t4_gates"]), default=None)
+        classes, size = (sum(layer[name] for layer in layers) for name in ("classes", "bytes"))
+        gates = " ".join(filter(None, kind[1:4]))
+        rows.append([kind[0], gates, kind[4], deepest, classes, format_size(size), mirrors.get(kind)])
     if rows:
         print()
-        print_table(["lines", "layers by", "T4 gates", "up to", "classes", "size"], rows)
+        print_table(["lines", "gates", "layers by", "up to", "classes", "size", "mirror"], rows)
 
 
 def check(
     ctx: typer.Context,
     repair: Annotated[
-        bool, typer.Option("--repair", help="Remove damaged layer files; they are built again when needed.")
+        bool, typer.Option("--repair", help="Remove damaged layers and mirrors; they are built again when needed.")
     ] = False,
     as_json: o.Json = False,
     threads: o.Threads = None,
@@ -113,7 +112,7 @@ def remove(
 
 
 def clear_cache(ctx: typer.Context, yes: o.Yes = False, dry_run: o.DryRun = False, db: o.Db = None) -> None:
-    """Remove the layers and compiled kernels, after saying what goes. The database is not touched.
+    """Remove the layers, mirrors and compiled kernels, after saying what goes. The database is not touched.
 
     Example: revdb clear-cache
     """

@@ -3,18 +3,19 @@
 from revdb.errors import RevdbError
 from revdb.layers.engine import Engine
 from revdb.layers.sizes import MAX_CLASSES
-from revdb.model.library import Layer, Library
+from revdb.model.library import Layer, library_for
+from revdb.model.question import Asking
 from revdb.workspace import Workspace
 
 _TELLING = 1_000_000  # classes; the layers up to one this large tell well enough how large later ones are
 _MAX_DEPTH = 100_000
 
 
-def build(workspace: Workspace, library: Library, depth: int) -> None:
+def build(workspace: Workspace, lines: int, asking: Asking, depth: int) -> None:
     """Build what a mirror of `depth` holds. Layers that are there are read through, and rebuilt if damaged."""
     if not 0 <= depth <= _MAX_DEPTH:
         raise RevdbError(f"layers go from depth 0 to {_MAX_DEPTH:,} at the most, not {depth}")
-    engine = workspace.engine
+    library, engine = library_for(lines, asking.gate_set, ",".join(asking.measures)), workspace.engine
 
     def verify_and_build() -> None:
         engine.files.refresh(library)

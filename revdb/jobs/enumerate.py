@@ -6,23 +6,20 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from itertools import chain
 
-from revdb.errors import RevdbError, TimeLimitError
+from revdb.errors import RevdbError, TimeLimitError, Unanswerable
+from revdb.model.question import Question
 from revdb.model.tally import Tally
 from revdb.populations.search import MAX_GATES, Counted, check_length
 from revdb.populations.writer import PopulationWriter
 from revdb.resolve import Target
 from revdb.results import Population
-from revdb.runners.local import Enumerator, Question, Searcher
+from revdb.runners.runner import Enumerator, Runner
 from revdb.store import runs
 from revdb.store.circuits import BYTES_PER_CIRCUIT
 from revdb.system.resources import format_size, free_disk
 from revdb.workspace import Workspace
 
 _SIZING_SECONDS = 20  # how long a population that is already too large is still counted, to give its size
-
-
-class Unanswerable(RevdbError):
-    """A request that this function cannot meet, though another might."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +69,8 @@ class Request:
 class Enumeration:
     """Enumerates populations for the members of one class, with one search."""
 
-    def __init__(self, workspace: Workspace, searcher: Searcher, members: Sequence[Target], request: Request) -> None:
-        self._workspace, self._searcher, self._members, self._request = workspace, searcher, members, request
+    def __init__(self, workspace: Workspace, runner: Runner, members: Sequence[Target], request: Request) -> None:
+        self._workspace, self._runner, self._members, self._request = workspace, runner, members, request
         self._least: int | None = None
         self.searched = False
 
@@ -85,7 +82,10 @@ class Enumeration:
             self._least = runs.known_least_gc(connection, target.function)
         if self._least is None:
             self.searched = True
-            ((_, shortest),) = self._searcher.answers([Question(target.function, "gc")])
+            outcomes = list(self._runner.answers([(Question(target.specification, measures=("gc",)), None)]))
+            shortest = outcomes[0][1] if outcomes else TimeLimitError("the time limit was reached (--time-limit)")
+            if isinstance(shortest, RevdbError):
+                raise shortest
             if isinstance(shortest.stopped, TimeLimitError):
                 self._workspace.reporter.notice(
                     f"{target.name} needs at least {shortest.lower_bound} gates; {shortest.stopped}"
@@ -101,7 +101,7 @@ class Enumeration:
             known = self._from_database(gates, record_repeats)
             if not known and gates < lengths[-1]:
                 with suppress(TimeLimitError):  # the search will report it
-                    self._searcher.check_memory(target.function.lines, lengths[-1])
+                    self._runner.check_memory(target.function.lines, lengths[-1])
             found += known or self.search(gates)
             if not found[-1].complete:
                 break
@@ -133,13 +133,13 @@ class Enumeration:
         return self._workspace.engine.healing(lambda: self._search(gates))
 
     def _search(self, gates: int) -> list[Population]:
-        request, work = self._request, self._workspace.engine.work
+        request, work = self._request, self._workspace.work
         writer, tally, complete = self._writer(gates), Tally(), False
         # A listing that is cut short records what it stored; a count records what it counted.
         counted = tally if request.count_only or request.keep == "best" else None
         search, batches = None, list[Counted]()
         try:
-            search = self._searcher.population(self._members[0].function, gates)
+            search = self._runner.population(self._members[0].function, gates)
             rest = self._count(search, gates, tally, batches)
             if counted is None:
                 self._list(search, chain(batches, rest), gates, tally, writer)
@@ -161,7 +161,7 @@ class Enumeration:
         Under a time limit, counting ahead stops halfway, so that there is time to store what it found.
         The batches still to come are returned, to be counted as they are listed.
         """
-        request, work, name = self._request, self._workspace.engine.work, self._members[0].name
+        request, work, name = self._request, self._workspace.work, self._members[0].name
         with self._workspace.file.read() as connection:
             present = Tally() if request.count_only else runs.stored_costs(connection, name, gates)
         free, halfway, done = free_disk(self._workspace.file.path), (work.time_left() or 0) / 2, 0.0

@@ -12,11 +12,12 @@ from revdb.model.circuit import Circuit
 from revdb.model.function import MAX_LINES
 from revdb.model.gate import Gate
 from revdb.model.gate_set import GateSet
+from revdb.model.question import Asking
 from revdb.resolve import Target
 from revdb.results import Optimization, OptimizeResult
 from revdb.rewriting.equivalence import compare
 from revdb.rewriting.rewriter import Rewriter, Strategy, cancel, cost_of
-from revdb.runners.local import LocalSearcher
+from revdb.runners.local import LocalRunner
 from revdb.store import circuits
 from revdb.system.paths import require_folder_of
 from revdb.workspace import Workspace
@@ -73,9 +74,11 @@ class _Optimizer:
         """Gates that are no worse; whether they are proven minimal; whether no limit stopped the work."""
         objective, lines, work = self._objective, circuit.lines, self._workspace.engine.work
         if name and circuit.function and lines >= 3 and not circuit.measures.v_gates:
-            synthesizer = Synthesizer(self._workspace, LocalSearcher(self._workspace.engine), objective, False, None)
+            synthesizer = Synthesizer(
+                self._workspace, LocalRunner(self._workspace), Asking(measures=(objective,)), None
+            )
             with work.share_of_time(share):
-                synthesizer.run([Target(name, circuit.function, "file")])
+                synthesizer.run([Target.of(name, circuit.function, "file")])
             least = synthesizer.results[name]
             choices = [cancel(circuit.gates, lines, objective), list(least.circuit.gates)]
             gates = min(choices, key=lambda choice: cost_of(choice, lines, objective))

@@ -6,9 +6,10 @@ from revdb.errors import RevdbError
 from revdb.jobs.enumerate import Enumeration, Request
 from revdb.jobs.synth import Synthesizer
 from revdb.model.catalogue import catalogue, published_rows
+from revdb.model.question import Asking
 from revdb.resolve import Resolver, Target
 from revdb.results import BatchResult
-from revdb.runners.local import LocalSearcher
+from revdb.runners.local import LocalRunner
 from revdb.workspace import Workspace
 
 
@@ -30,11 +31,11 @@ def reproduce(
         raise RevdbError(f"the paper has no row of at most {max_gates} gates for these functions")
     if least_cost and store:
         raise RevdbError("--store is for populations; --least-cost always stores its circuits")
-    targets = {row.function: Target(row.function, entries[row.function.lower()].function, "paper") for row in rows}
-    searcher, result = LocalSearcher(workspace.engine), BatchResult()
+    targets = {row.function: Target.of(row.function, entries[row.function.lower()].function, "paper") for row in rows}
+    runner, result = LocalRunner(workspace), BatchResult()
     workspace.file.prepare()
     if least_cost:
-        synthesizer = Synthesizer(workspace, searcher, "qc", False, time_limit)
+        synthesizer = Synthesizer(workspace, runner, Asking(), time_limit)
         synthesizer.run(list(targets.values()))
         result.syntheses = [synthesizer.results[name] for name in targets if name in synthesizer.results]
         result.complete = sum(found.proven for found in result.syntheses) == len(targets)
@@ -43,9 +44,9 @@ def reproduce(
     order, found = sorted(rows, key=lambda row: row.gc, reverse=time_limit is None), {}
     with workspace.reporter.task(f"Reproducing {len(rows)} rows", sum(4**row.gc for row in rows)) as advance:
         for row in order:
-            workspace.engine.work.questions = sum(other.gc == row.gc for other in rows)
+            workspace.work.questions = sum(other.gc == row.gc for other in rows)
             request = Request(gates=row.gc, count_only=not store, time_limit=time_limit)
-            (found[row],) = Enumeration(workspace, searcher, [targets[row.function]], request).search(row.gc)
+            (found[row],) = Enumeration(workspace, runner, [targets[row.function]], request).search(row.gc)
             advance(4**row.gc)
             if not found[row].complete:
                 result.complete = False

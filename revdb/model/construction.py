@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
-from revdb.errors import RevdbError
+from revdb.errors import Unanswerable
 from revdb.model.coupling import Edges, connected_parts, edges_of
 from revdb.model.function import Function, is_odd, line_permutation
 from revdb.model.gate import Gate, relabel, toffoli
@@ -13,39 +14,51 @@ from revdb.model.simulate import classical_vector
 from revdb.model.specification import Placement, Specification
 
 
-class Impossible(RevdbError):
+class Impossible(Unanswerable):
     """No circuit of the gates allowed computes the function."""
 
 
-def first_circuit(specification: Specification, gate_set: GateSet) -> tuple[list[Gate], Placement]:
-    """`constructed` for a whole permutation, with its outputs in the first placement that the gates can make."""
+def possible_placement(specification: Specification, gate_set: GateSet) -> Placement:
+    """The first placement of a whole permutation's outputs that the gates can make. Else raises `Impossible`."""
     function, refusals = Function(specification.values), []
-    for placement in specification.placements():
+    apart = len(connected_parts(range(function.lines), edges_of(gate_set.coupling, function.lines))) > 1
+    for placement in islice(specification.placements(), None if apart else 1):  # moving outputs keeps parity
         try:
-            return constructed(function.then(Function(line_permutation(placement))), gate_set), placement
+            _parts(function.then(Function(line_permutation(placement))), gate_set)
+            return placement
         except Impossible as refusal:
             refusals.append(refusal)
-            if not gate_set.coupling:  # moving outputs keeps the parity
-                break
     raise refusals[0]
+
+
+def first_circuit(specification: Specification, gate_set: GateSet) -> tuple[list[Gate], Placement]:
+    """`constructed` for a whole permutation, and where it leaves the outputs."""
+    placement = possible_placement(specification, gate_set)
+    return constructed(Function(specification.values).then(Function(line_permutation(placement))), gate_set), placement
 
 
 def constructed(function: Function, gate_set: GateSet) -> list[Gate]:
     """Positive Toffoli gates of `gate_set` that compute `function`. Raises `Impossible` if there are none."""
     edges, gates = edges_of(gate_set.coupling, function.lines), []
-    for part in connected_parts(range(function.lines), edges):
-        own = _on_lines(function, part, gate_set)
+    for part, own in _parts(function, gate_set):
         made = transformation_circuit(own)
         if gate_set.base == "nct" and own.lines > 3:
-            if is_odd(own):
-                wider = replace(gate_set, base="mct").name
-                raise Impossible(
-                    f"the function is an odd permutation, and on {own.lines} lines {gate_set.name} gates make only "
-                    f"even ones; use --gate-set {wider}, or add a line with --ancillas 1"
-                )
             made = [small for gate in _without_full_gates(made, own.lines) for small in _split(gate, own.lines)]
         gates += [near for gate in made for near in _routed(relabel(gate, part), edges)]
     return gates
+
+
+def _parts(function: Function, gate_set: GateSet) -> list[tuple[list[int], Function]]:
+    """Each connected part of the coupling, with what the function does there."""
+    groups = connected_parts(range(function.lines), edges_of(gate_set.coupling, function.lines))
+    parts = [(part, _on_lines(function, part, gate_set)) for part in groups]
+    for _, own in parts:
+        if gate_set.base == "nct" and own.lines > 3 and is_odd(own):
+            raise Impossible(
+                f"the function is an odd permutation, and on {own.lines} lines {gate_set.name} gates make only even "
+                f"ones; use --gate-set {replace(gate_set, base='mct').name}, or add a line with --ancillas 1"
+            )
+    return parts
 
 
 def _on_lines(function: Function, part: list[int], gate_set: GateSet) -> Function:

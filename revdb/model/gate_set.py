@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
 
@@ -71,6 +71,12 @@ class GateSet:
     def gates(self, lines: int) -> tuple[Gate, ...]:
         """Every gate allowed. Positive Toffoli gates come first, on four lines in the order of `NCT_GATES`."""
         return _allowed_gates(self, lines)
+
+    def require(self, lines: int) -> None:
+        """Refuse edges that these lines lack, and weights that leave out some kind of gate on them."""
+        edges_of(self.coupling, lines)
+        for gate in replace(self, negative=False).gates(lines) if self.weights else ():
+            self.weight(gate)
 
     def weight(self, gate: Gate) -> int:
         """A gate's weight. A swap without one of its own has a Fredkin gate's."""

@@ -6,18 +6,25 @@ from dataclasses import dataclass, field, replace
 
 from revdb.errors import LimitError, RevdbError
 from revdb.model.circuit import Circuit
-from revdb.model.gate_set import GateSet
-from revdb.model.specification import Specification
+from revdb.model.gate_set import GateSet, Weights
+from revdb.model.specification import Reading, Specification
 
 MEASURES = ("gc", "qc", "qc_plain", "depth", "weight", "toffoli_count", "full_depth")
 
 Minimize = str | Sequence[str]
 
 
+class DefaultMeasure(str):
+    """A measure that the user did not choose."""
+
+
+DEFAULT_QC, DEFAULT_GC = DefaultMeasure("qc"), DefaultMeasure("gc")
+
+
 def parse_measures(minimize: Minimize | None, gate_set: GateSet, default: str = "qc") -> tuple[str, ...]:
-    """The measures that `--minimize` names. Without any it is `default`, or the weight if there are weights."""
-    if minimize is None:
-        return ("weight" if gate_set.weights else default,)
+    """The measures that `--minimize` names. Weights take the place of a default."""
+    if minimize is None or isinstance(minimize, DefaultMeasure):
+        return ("weight" if gate_set.weights else str(minimize or default),)
     text = minimize if isinstance(minimize, str) else ",".join(minimize)
     measures = tuple(re.split(r"\s*,\s*", text.strip().lower().replace("-", "_")))
     for place, measure in enumerate(measures):
@@ -44,6 +51,7 @@ class Question:
     specification: Specification
     gate_set: GateSet = field(default_factory=GateSet)
     measures: tuple[str, ...] = ("qc",)
+    at_most: int | None = None  # only circuits whose second measure is within this count: a point of a front
 
     @property
     def lines(self) -> int:
@@ -53,6 +61,33 @@ class Question:
     def costs(self, circuit: Circuit) -> tuple[int, ...]:
         """The measures of a circuit."""
         return tuple(cost_of(circuit, measure, self.gate_set) for measure in self.measures)
+
+
+@dataclass(frozen=True)
+class Asking:
+    """The options of a job, which make a question of each function that it is given."""
+
+    gate_set: GateSet = field(default_factory=GateSet)
+    measures: tuple[str, ...] = ("qc",)
+    reading: Reading = field(default_factory=Reading)
+
+    @classmethod
+    def parse(
+        cls,
+        minimize: Minimize | None,
+        gate_set: str = "mct",
+        coupling: str | None = None,
+        weights: Weights | None = None,
+        reading: Reading | None = None,
+    ) -> "Asking":
+        """Read the options of these names. Weights that no measure uses are dropped."""
+        gates = GateSet.parse(gate_set, coupling, weights)
+        measures = parse_measures(minimize, gates)
+        return cls(gates if "weight" in measures else replace(gates, weights=()), measures, reading or Reading())
+
+    def about(self, specification: Specification) -> Question:
+        """The question."""
+        return Question(specification, self.gate_set, self.measures)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,9 @@ class Specification:
         wires = list(self.wires)
         for wire, line in zip(self.wires, placement or range(self.lines), strict=True):
             wires[line] = wires[line]._replace(output=wire.output, garbage=wire.garbage)
-        return Circuit(self.lines, tuple(gates), tuple(wires))
+        moved = placement and list(placement) != sorted(placement) and not self.plain
+        order = (line for wire, line in zip(self.wires, placement or (), strict=False) if moved and not wire.garbage)
+        return Circuit(self.lines, tuple(gates), tuple(wires), output_order=tuple(order))
 
     def met_by(self, circuit: Circuit) -> bool:
         """Whether simulation finds each output on a line that may carry it, and that has its label."""

@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from revdb.runners.local import LocalSearcher, Searcher
+from revdb.runners.local import LocalRunner
+from revdb.runners.runner import Runner
 from revdb.workspace import Workspace
 
 
 @contextmanager
-def searcher(workspace: Workspace, scheduler: str | None, time_limit: float | None) -> Iterator[Searcher]:
+def runner_for(workspace: Workspace, scheduler: str | None, time_limit: float | None) -> Iterator[Runner]:
     """This machine, or the Dask cluster at the address `scheduler`, under one time limit."""
     with workspace.searching(time_limit):
         if scheduler is None:
-            yield LocalSearcher(workspace.engine)
+            yield LocalRunner(workspace)
         else:
-            from revdb.runners.cluster import cluster_searcher
+            from revdb.runners.cluster import cluster_runner
 
-            with cluster_searcher(scheduler, workspace.engine) as cluster:
+            with cluster_runner(scheduler, workspace.work) as cluster:
                 yield cluster

@@ -1,18 +1,20 @@
 """Searching on dask.distributed workers. They run the local kernels on their own layers, and store nothing."""
 
+import math
 import os
 import time
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from revdb.errors import RevdbError
 from revdb.kernels.jit import U64
-from revdb.layers.engine import Engine
 from revdb.model.function import Function
 from revdb.populations.search import Counted, Shard, check_memory
 from revdb.runners import worker
-from revdb.runners.local import Cheapest, Enumerator, Question, answer
+from revdb.runners.runner import Enumerator, Outcome, Task, outcome
+from revdb.system.work import Work
 from revdb.version import __version__
 
 Result = TypeVar("Result")
@@ -20,16 +22,17 @@ Result = TypeVar("Result")
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60  # how long a cluster may be without workers
 _SHARDS_PER_TASK = 4
+_GRACE_SECONDS = 0.6  # after the time limit, for workers to send their best so far
 
 # Evaluated by name, so that it also works on a worker that has another revdb or none.
 _VERSION_PROBE = "__import__('importlib.util').util.find_spec('revdb') and __import__('revdb').__version__"
 
 
-class ClusterSearcher:
-    """A `Searcher` on a cluster. Dask runs a dead worker's tasks again, and each result is taken once."""
+class ClusterRunner:
+    """A `Runner` on a cluster. Dask runs a dead worker's tasks again, and each result is taken once."""
 
-    def __init__(self, client: Any, engine: Engine) -> None:
-        self._client, self._engine = client, engine
+    def __init__(self, client: Any, work: Work) -> None:
+        self._client, self._work = client, work
         self._workers = self._await_workers()
         for address, version in client.run(eval, _VERSION_PROBE, {}, on_error="ignore").items():
             if version != __version__:
@@ -44,9 +47,9 @@ class ClusterSearcher:
             if time.monotonic() - started > _WORKER_SECONDS:
                 raise RevdbError("the scheduler has no workers; start some with `dask worker ADDRESS`")
             if not told:
-                self._engine.work.reporter.notice("Waiting for a worker to join the scheduler")
+                self._work.reporter.notice("Waiting for a worker to join the scheduler")
             told = True
-            self._engine.work.check_time()
+            self._work.check_time()
             time.sleep(0.2)
         return workers
 
@@ -56,17 +59,19 @@ class ClusterSearcher:
         """Each call's arguments with its result, as they finish. `patient` tasks answer at the time limit."""
         import distributed
 
-        work, calls, running = self._engine.work, iter(calls), dict[Any, tuple[Any, ...]]()
+        work, calls, running = self._work, iter(calls), dict[Any, tuple[Any, ...]]()
+        job, left = uuid.uuid4().hex, work.time_left()
+        last_call = time.monotonic() + (math.inf if left is None else left + _GRACE_SECONDS)
         try:
-            while True:
+            while time.monotonic() < last_call or not patient:
                 while len(running) < 3 * self._workers and (arguments := next(calls, None)):
-                    questions = max(self._engine.work.questions // self._workers, 1)
-                    context = (__version__, questions, work.time_left(), task)
+                    questions = max(self._work.questions // self._workers, 1)
+                    context = (__version__, job, questions, work.time_left(), task)
                     running[self._client.submit(worker.run_task, *context, *arguments, pure=False)] = arguments
                 if not running:
                     return
                 try:
-                    done = distributed.wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED").done
+                    done = distributed.wait(list(running), timeout=0.2, return_when="FIRST_COMPLETED").done
                 except TimeoutError:
                     self._workers = self._await_workers()
                     done = set()
@@ -81,9 +86,9 @@ class ClusterSearcher:
         finally:
             running.clear()  # Dask forgets a task once nothing refers to it
 
-    def answers(self, questions: Iterable[Question]) -> Iterator[tuple[Question, Cheapest]]:
-        """Each question with its answer."""
-        return ((asked[0], found) for asked, found in self.run(answer, ((q,) for q in questions), patient=True))
+    def answers(self, tasks: Iterable[Task]) -> Iterator[Outcome]:
+        """Each question with its answer. One that is still unanswered shortly after the time limit is left out."""
+        return (found for _, found in self.run(outcome, tasks, patient=True))
 
     def check_memory(self, lines: int, gates: int) -> None:
         """Refuse a population that a worker's memory limit rules out."""
@@ -96,14 +101,14 @@ class ClusterSearcher:
 
 
 class _ClusterPopulation:
-    def __init__(self, searcher: ClusterSearcher, population: tuple[Function, int, int], shards: list[Shard]) -> None:
-        self._searcher, self._population, self._shards = searcher, population, shards
+    def __init__(self, runner: ClusterRunner, population: tuple[Function, int, int], shards: list[Shard]) -> None:
+        self._runner, self._population, self._shards = runner, population, shards
 
     def count(self) -> Iterator[tuple[Counted, float]]:
         every = self._shards
         size = _SHARDS_PER_TASK if len(every) > 16 * _SHARDS_PER_TASK else 1
         calls = ((self._population, every[start : start + size]) for start in range(0, len(every), size))
-        return (batch for _, batches in self._searcher.run(worker.count, calls) for batch in batches)
+        return (batch for _, batches in self._runner.run(worker.count, calls) for batch in batches)
 
     def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
         calls = (
@@ -111,11 +116,11 @@ class _ClusterPopulation:
             for batch in batches
             for start in range(0, batch.tally.total(max_qc), worker.PAGE)
         )
-        return (packed for _, packed in self._searcher.run(worker.list_page, calls))
+        return (packed for _, packed in self._runner.run(worker.list_page, calls))
 
 
 @contextmanager
-def cluster_searcher(address: str, engine: Engine) -> Iterator[ClusterSearcher]:
+def cluster_runner(address: str, work: Work) -> Iterator[ClusterRunner]:
     """Connect to the scheduler at `address`."""
     try:
         import distributed
@@ -132,7 +137,7 @@ def cluster_searcher(address: str, engine: Engine) -> Iterator[ClusterSearcher]:
         raise RevdbError(f"cannot reach the Dask scheduler at {address}: {error}") from None
     try:
         with client.as_current():
-            yield ClusterSearcher(client, engine)
+            yield ClusterRunner(client, work)
     except distributed.KilledWorker:
         raise RevdbError("one task has killed several workers, probably for memory; give them more") from None
     except (FutureCancelledError, distributed.comm.CommClosedError, ConnectionError, TimeoutError) as error:

@@ -1,5 +1,6 @@
 """What runs on a Dask worker. Each process has one engine, which runs one task at a time on all its threads."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -21,24 +22,32 @@ PAGE = 1 << 21  # circuits in one reply
 
 _engine: Engine | None = None
 _busy = threading.Lock()
+_deadlines: dict[str, float] = {}
+_JOBS_REMEMBERED = 100
 
 
-def run_task(version: str, questions: int, seconds: float | None, task: Callable[..., Any], *arguments: object) -> Any:
-    """`task(engine, *arguments)`, within `seconds` of arriving."""
+def run_task(
+    version: str, job: str, questions: int, seconds: float | None, task: Callable[..., Any], *arguments: object
+) -> Any:
+    """`task(engine, *arguments)`, within the `seconds` that its job had left when it was sent."""
     global _engine
     import distributed
 
     if version != __version__:  # a worker that joined after the first check
         raise RevdbError(f"a worker has revdb {__version__} and this client {version}; install the same on all")
-    arrived = time.monotonic()
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     with _busy:
+        # A task may have waited in a queue since it was sent, so the earliest deadline of its job counts.
+        deadline = _deadlines[job] = min(deadline, _deadlines.pop(job, math.inf))
+        if len(_deadlines) > _JOBS_REMEMBERED:
+            del _deadlines[next(iter(_deadlines))]
         if _engine is None:
             worker = distributed.get_worker()
             limit = worker.memory_manager.memory_limit  # Dask pauses a worker at 80% of it
             _engine = Engine(cache_path(), Work(worker.state.nthreads, limit and int(0.75 * limit)))
         engine = _engine
         engine.work.questions = questions
-        with engine.work.time_limit(None if seconds is None else seconds - (time.monotonic() - arrived)):
+        with engine.work.time_limit(None if seconds is None else deadline - time.monotonic()):
             return engine.healing(lambda: task(engine, *arguments))
 
 

@@ -25,6 +25,8 @@ def fault_in(circuit: Circuit, question: Question, bounds: tuple[int, ...]) -> s
         return "it does not meet the specification"
     if not all(question.gate_set.allows(gate, question.lines) for gate in set(circuit.gates)):
         return f"it is not made of {question.gate_set}"
+    if question.at_most is not None and question.costs(circuit)[1] > question.at_most:
+        return "it is over the cap"
     return "it is cheaper than the lower bound" if question.costs(circuit) < bounds else None
 
 

@@ -6,7 +6,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Protocol, cast
 
-from revdb.errors import RevdbError
+from revdb.errors import Unanswerable
+from revdb.model.construction import possible_placement
 from revdb.model.gate_set import GateSet
 from revdb.model.question import Answer, Question
 from revdb.synthesis.check import Found, checked
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 # Modules of this package. The first that takes a question answers it.
 _SOLVERS = ("affine", "middle", "ordered", "partial", "wide")
+_CAPPING = ("ordered",)  # those that heed `Question.at_most`
 
 
 class Solver(Protocol):
@@ -32,7 +34,7 @@ class Solver(Protocol):
 
 
 def _solver(question: Question) -> Solver | None:
-    names = (f"{__package__}.{name}" for name in _SOLVERS)
+    names = (f"{__package__}.{name}" for name in (_SOLVERS if question.at_most is None else _CAPPING))
     solvers = (cast(Solver, import_module(name)) for name in names if find_spec(name))
     return next((solver for solver in solvers if solver.takes(question)), None)
 
@@ -56,11 +58,19 @@ def solver_for(question: Question) -> Solver:
         return solver
     what = "a permutation" if question.specification.function else "a partial function"
     nearest = next((options for options, other in _neighbours(question) if _solver(other)), None)
-    raise RevdbError(
+    hint = f"the nearest that works is {nearest}" if nearest else "optimize takes any width"
+    raise Unanswerable(
         f"no solver minimises {','.join(question.measures)} for {what} on {question.lines} lines "
-        f"over {question.gate_set}; "
-        + (f"the nearest that works is {nearest}" if nearest else "optimize takes any width")
+        f"over {question.gate_set}; {hint}"
     )
+
+
+def require_answerable(question: Question) -> None:
+    """Refuse at once a question that has no solver, or that plainly has no answer."""
+    question.gate_set.require(question.lines)
+    if question.specification.function:
+        possible_placement(question.specification, question.gate_set)
+    solver_for(question)
 
 
 def answer(engine: "Engine", question: Question, known: Answer | None = None) -> Answer:

@@ -20,7 +20,7 @@ SMALL = ["imark", "mperk", "g1", "g2", "g3", "g4", "g5", "mini_alu", "71430265"]
 
 def test_a_list_with_bad_rows_and_a_second_run(cli, db):
     lines = ["name;hex", "id;0123456789abcdef", "café;71430265", "twin;" + Function.parse("71430265").inverse().hex]
-    lines += ["broken;0123456789abcdee", "hwb4;71430265", "id;0123456789abcdfe", "café;71430265"]
+    lines += ["broken;0,1,2,3,4,5,6", "hwb4;71430265", "id;0123456789abcdfe", "café;71430265"]
     Path("list.csv").write_text("\r\n".join(lines), "utf-16")
     first = cli("batch", "list.csv", "--json", code=1)
     assert [(row["function"], row["qc"]) for row in first.json] == [("id", 0), ("café", 11), ("twin", 11)]
