@@ -2,9 +2,7 @@
 
 import hashlib
 import os
-import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from revdb.kernels.cache import SUFFIX, KernelCache
 from revdb.system.paths import KERNEL_FOLDER, cache_path, is_writable, platform_cache
 
 U64 = NDArray[np.uint64]
@@ -21,7 +20,6 @@ I32 = NDArray[np.int32]
 I64 = NDArray[np.int64]
 
 F = TypeVar("F", bound=Callable[..., Any])
-_ABANDONED_SECONDS = 600
 _SHARED = Path(__file__).parent
 
 
@@ -36,10 +34,6 @@ def _cache_folder(package: Path = _SHARED) -> Path | None:
     version = hashlib.sha256(sources).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), cache_path(), platform_cache()):
         if base and is_writable(folder := Path(base) / KERNEL_FOLDER / version):
-            for leftover in folder.glob("*/*.tmp.*"):  # from a process killed while numba was saving
-                with suppress(OSError):
-                    if time.time() - leftover.stat().st_mtime > _ABANDONED_SECONDS:
-                        leftover.unlink()
             return folder
     return None
 
@@ -47,17 +41,15 @@ def _cache_folder(package: Path = _SHARED) -> Path | None:
 def never_compiled() -> bool:
     """Whether no kernel has been compiled and kept yet."""
     folder = _cache_folder()
-    return folder is None or not any(folder.glob("*/*.nbi"))
+    return folder is None or not any(folder.glob(f"*/*{SUFFIX}"))
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
-    folder, previous = _cache_folder(Path(function.__code__.co_filename).parent), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        return cast(F, numba.njit(nogil=True, cache=folder is not None, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+        dispatcher._cache = KernelCache(function, folder)
+    return cast(F, dispatcher)
 
 
 def inlined(function: F) -> F:

@@ -1,12 +1,12 @@
 """The machine instructions numba lacks: a 64-byte vector type, prefetch and atomic updates.
 
 A vector is eight uint64 lanes, or four 16-byte tables. LLVM splits it to fit the processor. Only the byte
-instructions are chosen here: AVX-512, AVX2 or SSSE3 where present, and portable IR elsewhere.
+instructions are chosen here: AVX-512, AVX2, SSSE3 or NEON where present, and portable IR elsewhere.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
@@ -30,6 +30,11 @@ _VECTOR = _VectorType("revdb_vector")
 register_model(_VectorType)(lambda manager, type_: models.PrimitiveModel(manager, type_, _LANES))
 
 
+def features_of(triple: str, features: str) -> list[str]:
+    """A target's CPU features. Every 64-bit ARM processor has NEON, though LLVM lists no features on some systems."""
+    return ["+neon"] if triple.startswith(("aarch64-", "arm64")) else features.split(",")
+
+
 def _instruction(result: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make a numba intrinsic of `emit(code, *arguments)`. Integers arrive as i64, arrays as pointers."""
 
@@ -42,7 +47,8 @@ def _instruction(result: Any) -> Callable[[Callable[..., Any]], Callable[..., An
                 elif isinstance(type_, types.Integer):
                     value = context.cast(builder, value, type_, types.uint64)
                 values.append(value)
-            builder.cpu_features = context.codegen().magic_tuple()[2].split(",")
+            triple, _, features = context.codegen().magic_tuple()
+            builder.cpu_features = features_of(triple, features)
             value = emit(builder, *values)
             return context.get_dummy_value() if result is types.none else value
 
@@ -50,8 +56,9 @@ def _instruction(result: Any) -> Callable[[Callable[..., Any]], Callable[..., An
             return result(types.StarArgTuple(arguments)), generate
 
         typer.__name__ = emit.__name__
-        made: Callable[..., Any] = intrinsic(typer)
-        return made
+        made: Any = intrinsic(typer)
+        made.emit = emit  # for compiling to another processor
+        return cast(Callable[..., Any], made)
 
     return define
 
@@ -67,15 +74,11 @@ def _splat(code: Any, value: Any) -> Any:
     return _pick(code, one, one, [0] * 8)
 
 
-def _x86(code: Any, which: int, element: Any, first: Any, second: Any) -> Any:
-    """Apply an instruction of `_X86` register by register; None if the processor has none of them."""
-    row = next((row for row in _X86 if row[0] in code.cpu_features), None)
-    if row is None:
-        return None
-    count = first.type.count * row[1] // 64
-    result = ir.VectorType(element, row[1] * 8 // element.width)
+def _by_register(code: Any, name: str, size: int, element: Any, first: Any, second: Any) -> Any:
+    """Apply an LLVM intrinsic to two vectors, in registers of `size` bytes."""
+    count = first.type.count * size // 64
+    result = ir.VectorType(element, size * 8 // element.width)
     part = ir.VectorType(first.type.element, count)
-    name = f"llvm.x86.{row[2 + which]}"
     function = cgutils.get_or_insert_function(code.module, ir.FunctionType(result, [part, part]), name)
     parts = [
         code.call(function, [_pick(code, v, v, list(range(start, start + count))) for v in (first, second)])
@@ -85,6 +88,12 @@ def _x86(code: Any, which: int, element: Any, first: Any, second: Any) -> Any:
         both = list(range(2 * parts[0].type.count))
         parts = [_pick(code, low, high, both) for low, high in zip(parts[::2], parts[1::2], strict=True)]
     return parts[0]
+
+
+def _x86(code: Any, which: int, element: Any, first: Any, second: Any) -> Any:
+    """Apply an instruction of `_X86`; None if the processor has none of them."""
+    row = next((row for row in _X86 if row[0] in code.cpu_features), None)
+    return row and _by_register(code, f"llvm.x86.{row[2 + which]}", row[1], element, first, second)
 
 
 @_instruction(_VECTOR)
@@ -109,6 +118,8 @@ def store(code: Any, array: Any, index: Any, vector: Any) -> None:
 def shuffle(code: Any, table: Any, index: Any) -> Any:
     """Byte i is `table[index[i]]`, within each 16 bytes. Indices are below 16."""
     table, index = code.bitcast(table, _BYTES), code.bitcast(index, _BYTES)
+    if "+neon" in code.cpu_features:
+        return code.bitcast(_by_register(code, "llvm.aarch64.neon.tbl1.v16i8", 16, _I8, table, index), _LANES)
     result = _x86(code, 0, _I8, table, index)
     if result is None:
         tables, indices, out = (cgutils.alloca_once_value(code, v) for v in (table, index, index))
@@ -168,6 +179,10 @@ def _dot_pairs(code: Any, first: Any, second: Any) -> Any:
     if result is not None:
         return result
     products = code.mul(*(code.sext(words, ir.VectorType(_I32, 32)) for words in (first, second)))
+    if "+neon" in code.cpu_features:  # LLVM finds addp for only half of the sums below
+        fours = ([start + i for start in range(side, 32, 8) for i in range(4)] for side in (0, 4))
+        halves = (_pick(code, products, products, indices) for indices in fours)
+        return _by_register(code, "llvm.aarch64.neon.addp.v4i32", 16, _I32, *halves)
     return code.add(*(_pick(code, products, products, list(range(side, 32, 2))) for side in (0, 1)))
 
 

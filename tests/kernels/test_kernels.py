@@ -1,15 +1,11 @@
 """Each kernel against plain Python."""
 
-import os
-import platform
 import random
-import subprocess
-import sys
 from itertools import permutations
 
 import numpy as np
 import pytest
-from support import ROOT, random_nct
+from support import random_nct
 
 from revdb import Function
 from revdb.kernels import keys, scan, table
@@ -50,23 +46,6 @@ def test_vector_scan_passes_every_member_of_a_class_and_little_else(tails):
         count = scan.scan(given, inverted, keys.paired_tables(packed_keys(factors)), bloom, work, products, found)
         assert products[:count].tolist() == [member.key for member in members]
         assert found[:count].tolist() == [index * tails + tails - 1 for index in range(len(members))]
-
-
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 instruction sets")
-@pytest.mark.parametrize(("cpu", "features"), [("haswell", "+avx2"), ("core2", "+ssse3"), ("generic", "")])
-def test_other_processors_get_the_same_answers(cpu, features):
-    from llvmlite.binding import get_host_cpu_features
-
-    if features and not get_host_cpu_features().get(features[1:]):
-        pytest.skip(f"this processor lacks {features}")
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-n0", "-p", "no:cacheprovider", __file__, "-k", "test_vector"],
-        env=os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features},
-        cwd=ROOT,
-        capture_output=True,
-        text=True,
-    )
-    assert "8 passed" in done.stdout, done.stdout
 
 
 def test_slots_keep_their_keys_and_their_order():
