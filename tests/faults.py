@@ -40,9 +40,20 @@ class Job:
         for _ in range(1 + (name == "optimize")):  # the first run compiles kernels
             folder = Path(tempfile.mkdtemp(dir=inputs.parent))
             self._prepare(folder)
-            started = time.monotonic()
-            finish(self._start(folder))
+            started, process = time.monotonic(), self._start(folder)
+            self._wait_for_a_write(folder, process)
+            self.first_write = time.monotonic() - started
+            finish(process)
             self.seconds, self.outcome = time.monotonic() - started, self._outcome(folder)
+
+    def _wait_for_a_write(self, folder, process):
+        def state():
+            return set(folder.iterdir()), (folder / "revdb.duckdb").stat().st_mtime_ns
+
+        before = state()
+        while state() == before:
+            assert process.poll() is None or state() != before, "the job wrote nothing"
+            time.sleep(0.001)
 
     def _database(self, folder):
         """It sees the job's own cache if it has one, and otherwise none: the shared one is not in question."""
@@ -69,11 +80,16 @@ class Job:
             layers = [layer["classes"] for layer in database.info()["layers"]]
         return stored, optimized, layers, sorted(path.name for path in folder.glob("out/*"))
 
-    def suffer(self, folder, fault, moment):
-        """Start the job, call `fault(process)` at a share of its time, check what is left. Returns its exit code."""
+    def suffer(self, folder, fault, moment, *, once_writing=False):
+        """Start the job, call `fault(process)` at a share of its time, check what is left. Returns its exit code.
+
+        With `once_writing` it is a share of the time after its first write.
+        """
         folder.mkdir()
         earlier, process = self._prepare(folder), self._start(folder)
-        time.sleep(moment * self.seconds)
+        if once_writing:
+            self._wait_for_a_write(folder, process)
+        time.sleep(moment * (self.seconds - once_writing * self.first_write))
         fault(process)
         with self._database(folder) as database:
             assert rows(database, EARLIER) == earlier

@@ -15,7 +15,8 @@ import duckdb
 from revdb.errors import LimitError, RevdbError
 from revdb.progress import Reporter
 from revdb.store.migrations import current_format, migrate, stored_format
-from revdb.store.sql import PORTABLE, Connection, connect, first_line, literal, log_paths, make_log_folder
+from revdb.store.sql import Connection, connect, first_line, literal, log_paths, make_log_folder
+from revdb.store.template import write_blank
 from revdb.system.atomic import sweep, sync_folder, temporary_name
 from revdb.system.locks import Hold, alone_in
 from revdb.system.paths import MEMORY, require_folder_of, spill_folder
@@ -132,10 +133,7 @@ class UserFile:
         temporary = temporary_name(path)
         try:
             make_log_folder(temporary)
-            with connect() as connection:
-                connection.execute(f"ATTACH {literal(temporary)} AS revdb (TYPE duckdb, {PORTABLE}); USE revdb")
-                migrate(connection, 0)
-                connection.execute("CHECKPOINT revdb")
+            write_blank(temporary)
             with alone_in(path.parent):
                 for log in log_paths(path):
                     if log.exists() and not path.exists():

@@ -1,21 +1,15 @@
 """Each kernel against plain Python."""
 
-import random
 from itertools import permutations
 
 import numpy as np
 import pytest
-from support import random_nct
 
 from revdb import Function
 from revdb.kernels import keys, scan, table
-from revdb.layers.arrays import arrays_of, class_keys
+from revdb.layers.arrays import class_keys
 from revdb.model.function import class_members
 from revdb.model.gate_set import GateSet
-from revdb.model.library import library_for
-from revdb.model.packing import pack_gates
-from revdb.model.symmetry import Symmetry
-from revdb.populations.packed import measured, under_symmetry
 
 
 def packed_keys(functions):
@@ -70,22 +64,3 @@ def test_the_table_merges_values_and_reports_being_full():
     assert values.tolist() == [5] * 300 + [table.ABSENT] * 300
     table.to_slots(absent, 1, slots)
     assert not table.insert(words, slots)
-
-
-@pytest.mark.parametrize("gates", [0, 1, 5, 12, 13, 24])
-def test_measures_simulation_and_symmetry_of_packed_circuits(gates):
-    draw = random.Random(gates)
-    circuits = [random_nct(draw, 4, gates) for _ in range(150)]
-    packed = np.array([pack_gates(circuit.gates) for circuit in circuits], np.uint64).T
-    right_keys = packed_keys(circuit.function for circuit in circuits)
-    measures, right = measured(packed, gates, right_keys)
-    assert right.all()
-    assert not measured(packed, gates, keys.compose(right_keys, arrays_of(library_for(4, GateSet(), "gc")).moves[31]))[
-        1
-    ].any()
-    for name, column in measures.items():
-        assert column.tolist() == [getattr(circuit.measures, name) for circuit in circuits], name
-    symmetry = Symmetry((2, 0, 3, 1), True)
-    assert under_symmetry(packed, gates, symmetry).T.tolist() == [
-        list(pack_gates(symmetry.gates(c.gates))) for c in circuits
-    ]

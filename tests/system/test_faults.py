@@ -46,9 +46,11 @@ def wait_for(process, text):
 @pytest.mark.parametrize("kills", [1, pytest.param(20, marks=slow)])
 def test_killed_at_a_random_moment(tmp_path, name, kills):
     job, draw = Job(name, tmp_path / "inputs"), random.Random(f"{name}{kills}")
-    codes = [job.suffer(tmp_path / "work", kill, draw.uniform(0.1, 0.95)) for _ in range(kills)]
-    assert set(codes) <= {0, -signal.SIGKILL}
-    assert kills == 1 or codes.count(-signal.SIGKILL) > kills // 2
+    for number in range(kills):
+        moment = draw.uniform(0.05, 0.9)
+        # A job that ends before the kill has not been tested, so it runs again and is killed sooner.
+        codes = (job.suffer(tmp_path / "work", kill, moment * k, once_writing=number % 4 < 3) for k in (1, 0.3, 0))
+        assert next(filter(None, codes), 0) == -signal.SIGKILL
 
 
 @needs_mounts
@@ -77,14 +79,28 @@ def test_a_read_only_cache_and_install_folder(tmp_path):
 
 
 def test_ctrl_c_exits_130_and_leaves_no_temporary_file():
-    process = start("build", "--depth", 8, environment={"REVDB_CACHE": "cache"})
-    deadline = time.monotonic() + 120
-    while not list(Path().glob("cache/*/*-05.duckdb")) and time.monotonic() < deadline:
-        time.sleep(0.01)
-    time.sleep(0.2)
-    process.send_signal(signal.SIGINT)
-    assert finish(process, 130)[1].endswith("Interrupted.\n")
-    assert list(Path().glob("cache/*/.revdb*")) == []
+    def temporaries():
+        return list(Path().glob("cache/layers*/**/.revdb-*"))
+
+    process, deadline = start("build", "--depth", 7, environment={"REVDB_CACHE": "cache"}), time.monotonic() + 300
+    try:
+        while True:  # until it is frozen with a layer half written
+            assert process.poll() is None and time.monotonic() < deadline
+            if list(Path().glob("cache/layers*/**/*-04.duckdb")) and temporaries():
+                process.send_signal(signal.SIGSTOP)
+                os.waitpid(process.pid, os.WUNTRACED)
+                if temporaries():
+                    break
+                process.send_signal(signal.SIGCONT)
+            time.sleep(0.001)
+        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.SIGCONT)
+        assert finish(process, 130)[1].endswith("Interrupted.\n")
+    finally:
+        process.kill()
+    assert temporaries() == []
+    with revdb.Database(":memory:", cache="cache") as database:
+        assert (5 <= len(database.info()["layers"]) < 8, database.check()) == (True, [])
 
 
 def test_two_processes_that_need_the_same_layers_and_population_both_succeed():
