@@ -7,10 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from revdb import RevdbError, Rows
 from revdb.cli import options as o
 from revdb.cli.output import markdown_row, print_json, print_table, say, visible
-from revdb.errors import RevdbError
-from revdb.store.results import Rows
 
 
 def _read_sql(sql: str | None, file: Path | None) -> str:
@@ -92,15 +91,13 @@ def query(
     style = next((name for name, chosen in styles.items() if chosen), "table")
     if output and style not in ("table", output.suffix.lower()[1:]):
         raise typer.BadParameter(f"--{style} cannot go with -o {output}, whose suffix gives the format")
-    from revdb.jobs.sql import execute, saved_queries
-
-    workspace = o.open_workspace(ctx, db, threads, max_memory)
+    database = o.open_database(ctx, db, threads, max_memory)
     if list_saved:
-        return _list_saved(saved_queries(), as_json)
+        return _list_saved(database.saved_queries(), as_json)
     if output:
         Rows.check_path(output)
     values, text = o.named_values(parameters), _read_sql(sql, file) if saved is None else saved
-    with execute(workspace, text, values, write, saved is not None) as rows:
+    with database.execute(text, values, write=write, saved=saved is not None) as rows:
         if rows is None and output:
             raise RevdbError("the last statement returns no rows to write")
         if rows is not None and output:
@@ -133,9 +130,7 @@ def schema(
     Example: revdb schema circuits
     """
     o.at_most_one(markdown=as_markdown, json=as_json)
-    from revdb.jobs import sql
-
-    everything = {item["name"].split("(")[0]: item for item in sql.schema()}
+    everything = {item["name"].split("(")[0]: item for item in o.open_database(ctx, db).schema()}
     if name is not None and name.lower() not in everything:
         raise RevdbError(f"nothing is named {name!r}; there are {', '.join(everything)}")
     described = list(everything.values()) if name is None else [everything[name.lower()]]

@@ -161,6 +161,19 @@ def test_rows_are_printed_as_they_come(flag):
             process.kill()
 
 
+def test_execute_streams_rows_and_commits_at_the_end_of_the_block(db):
+    with db.execute("create table t (x int)", write=True) as nothing:
+        assert nothing is None
+    with pytest.raises(ZeroDivisionError), db.execute("insert into t values (1)", write=True):
+        raise ZeroDivisionError
+    with db.execute("insert into t from range($n) returning x, x", {"n": 2}, write=True) as found:
+        assert list(found) == [(0, 0), (1, 1)]
+    with db.execute("select x, $n as x from t, range(5000) order by 1", {"n": "a"}) as found:
+        assert (found.columns, list(found)) == (["x", "x"], [(0, "a")] * 5000 + [(1, "a")] * 5000)
+    with db.execute("cost_histogram", {"function": "G1"}, saved=True) as found:
+        assert list(found) == db.saved_query("cost_histogram", {"function": "g1"}).fetchall() != []
+
+
 def test_extensions_do_not_install_themselves(db):
     assert rows(db, "select current_setting('autoinstall_known_extensions')") == [(False,)]
 
