@@ -11,7 +11,7 @@ from revdb.model.function import Function
 
 _PLAIN = re.compile(r"[0-9a-fA-F]{8}|[0-9a-fA-F]{16}|\[[0-9, ]{15,5200}\]")
 _VALUES = re.compile(r"(0[xX])?[0-9a-fA-F]{6,}|[0-9]+|[\[({].*|-?\w{1,4}([\s,;]++-?[\w.]++){3,}[\s,;]*", re.DOTALL)
-_DIGITS = re.compile(r"(?:0[xX])?(?=.*[0-9])[0-9a-fA-FxX:_-]{4,}|[0-9][.,][0-9]+[eE]\+?[0-9]+")
+_DIGITS = re.compile(r"(?:0[xX])?(?=.*[0-9])(?:[0-9a-fA-FxX:-]{4,}|[0-9a-fA-F_]{9,})|[0-9][.,][0-9]+[eE]\+?[0-9]+")
 _NUMBER = re.compile(r"(?<![\w.])(?<!\w\[)\d\w*+")
 _OPERATOR = re.compile(r"[&|^*\u2227\u2228\u2295\u00ac]|(?<!\w)[~!]|\s(?:and|x?or)\s|\bnot\s", re.IGNORECASE)
 

@@ -1,12 +1,15 @@
 """From a file's bytes to plain text, however it was saved."""
 
 import codecs
+import locale
 import os
+import re
 from pathlib import Path
 
 from revdb.errors import FileFormatError
 from revdb.loaders.limits import MAX_FILE_BYTES
 
+_WESTERN = "cp1252"
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -47,18 +50,32 @@ def _wide_encoding(data: bytes) -> str | None:
     return _ZERO_BYTES.get("".join(str(int(2 * column.count(0) > len(column))) for column in columns))
 
 
+def code_page() -> str:
+    """The encoding of text that is not Unicode: the system's own Windows code page, or else the Western one."""
+    own = locale.getencoding().lower()
+    return own if re.fullmatch(r"cp(9\d\d|125\d|874)", own) else _WESTERN
+
+
 def decode(data: bytes, file: str) -> str:
-    """The text of UTF-8, UTF-16, UTF-32 or Latin-1 `data`, with no byte-order mark and LF line ends."""
+    """The text of UTF-8, UTF-16 or UTF-32 `data`, or else of a code page, with no byte-order mark and LF line ends."""
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise FileFormatError(file, None, f"the {encoding.upper()} text is damaged: {error.reason}") from None
-        text = valid_text(data.decode("utf-8", "surrogateescape"))
+        if (page := code_page()) == _WESTERN:
+            text = valid_text(data.decode("utf-8", "surrogateescape"))
+        else:
+            text = data.decode(page, "replace")
     if "\0" in text:
         raise FileFormatError(file, None, "this is a binary file, not text")
     return unix_lines(text).lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+
+
+def is_unicode(data: bytes) -> bool:
+    """Whether `decode` needs no guess at a code page."""
+    return bool(_wide_encoding(data)) or data.decode("utf-8", "ignore").encode() == data
 
 
 def unix_lines(text: str) -> str:

@@ -6,10 +6,11 @@ from functools import cache
 
 DELIMITERS = "\t;|,"
 _MAX_QUOTED_LINES = 20
-_BRACKETED = r"\[[^\[\]]*+\]|\([^()]*+\)|\{[^{}]*+\}"
+_BRACKETED = r"\[[^\[\]]*+\]|(?:[\w.]*+\([^()]*+\) ?)++|\{[^{}]*+\}"
 _QUOTED = r'"(?:[^"]|"")*+"'
 _OPEN_QUOTE = re.compile(rf'(?:^|[{DELIMITERS}]) *+"(?:[^"]|"")*+$')
 _CLOSING_QUOTE = re.compile(rf'(?:[^"]|"")*+"(?:[{DELIMITERS}]|$)')
+_RULE = re.compile(r"(?=.*--)[-=:|+\s]++")  # under the header of a Markdown table
 _COMMENT = re.compile(rf"{_QUOTED}|(\s(?:#|//)(?:\s.*|$))")
 
 
@@ -20,7 +21,7 @@ def records(text: str) -> Iterator[tuple[int, str]]:
     while position < len(lines):
         start, row = position, lines[position]
         position += 1
-        if row.lstrip().startswith(("#", "//")):
+        if row.lstrip().startswith(("#", "//", "```")) or _RULE.fullmatch(row):
             continue
         if row.count('"') % 2 and _OPEN_QUOTE.search(row):
             ahead = range(position, min(position + _MAX_QUOTED_LINES, len(lines)))

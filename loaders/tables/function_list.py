@@ -1,19 +1,26 @@
 """Lists of functions for `revdb batch`: one a line, or a table with names.
 
-This module only finds each row's name and function text. A row it cannot make sense of is returned
-all the same, so that whoever resolves the text reports it by number.
+This module only finds each row's name and function text. Titles are skipped with a notice. Any other row that it
+cannot make sense of is returned all the same, so that whoever resolves the text reports it by number.
 """
 
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Callable
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 from revdb.errors import FileFormatError, RevdbError
+from revdb.loaders.arguments import is_expression, read_argument
 from revdb.loaders.tables.cells import DELIMITERS, records, split_cells
-from revdb.loaders.text import decode, path_text, read_bytes
+from revdb.loaders.tables.numbers import counts_up, is_digits, words_of
+from revdb.loaders.tables.parsed import Parsed
+from revdb.loaders.text import code_page, decode, is_unicode, path_text, quoted, read_bytes
 from revdb.model.function import Function
+from revdb.model.notation import starts_with_gate
 
 # Headings in lower case without punctuation, the most telling first.
 _SPEC_HEADINGS = (
@@ -34,13 +41,18 @@ _NAME_HEADINGS = (
 )
 _OTHER_HEADINGS = ("cost", "gc", "qc", "gates", "note", "notes", "comment", "source", "description", "index")
 _HEADINGS = {*_SPEC_HEADINGS, *_NAME_HEADINGS, *_OTHER_HEADINGS}
+# What may stand beside the cells of a header that counts the inputs.
+_INPUT_HEADINGS = {*_HEADINGS, "", "x", "i", "n", "in", "input", "inputs", "candidate", "key", "nom", "nome", "nombre"}
 _SAMPLE_ROWS = 50
 
-_VALUE = r"(?:-?[0-9]{1,3}|0[xX][0-9a-fA-F]{1,2}|[a-fA-F])"
+_VALUE = r"(?:-?[0-9]{1,4}|0[xX][0-9a-fA-F]{1,3}|[0-9][a-fA-F]|[a-fA-F][0-9a-fA-F]?|[-xX])"
 _ONE_VALUE = re.compile(rf"[\[({{]?\s*{_VALUE}(?:\.0+)?\s*[\])}}]?")
 _SHAPE = rf"(?:0[xX])?[0-9a-fA-F]{{6,}}+|[\[({{]?\s*+(?:{_VALUE}[\s,;]++){{3,}}[^=:]*"
 _SPEC_SHAPE = re.compile(_SHAPE)
 _NAME_FIRST = re.compile(rf"([^\s=:]*[^\s=:\d,][^\s=:]*)[\s=:]++({_SHAPE})")
+_DECLARED = re.compile(r"(?:[\w:<>]++\s++)*?([^\s=:\[,;]++)(?:\[\w*+\]|:[^=]*+)?\s*+=\s*+(\S.*)")
+_CALL = re.compile(r"[\w.!]++[(\[{].*[)\]}]")
+_TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 _NAME_LAST = re.compile(r"([0-9a-fA-F]{8}|[0-9a-fA-F]{16}|\[[^\]]*\])\s++(\S.*)")
 
 
@@ -58,10 +70,15 @@ class _Header(NamedTuple):
     name: int | None
 
 
-def read_function_list(path: Path) -> list[ListRow]:
-    """The rows of a list. FileFormatError means that the file is unreadable or has no rows at all."""
-    file = path_text(path)
-    rows = list(records(decode(read_bytes(path), file)))
+def read_function_list(
+    path: Path, notice: Callable[[str], None] = lambda _: None, is_name: Callable[[str], bool] = lambda _: False
+) -> list[ListRow]:
+    """The rows of a list. FileFormatError means that the file is unreadable or has no rows at all.
+
+    `is_name` tells whether a text names a function, which keeps a first row from passing for a title.
+    """
+    file, data = path_text(path), read_bytes(path)
+    rows = list(records(decode(data, file)))
     declared = re.fullmatch(r'"?sep=([^\w"])"?\W*', rows[0][1], re.IGNORECASE) if rows else None
     rows = rows[1:] if declared else rows
     delimiter = declared[1] if declared else _delimiter([row for _, row in rows[:_SAMPLE_ROWS]])
@@ -69,18 +86,44 @@ def read_function_list(path: Path) -> list[ListRow]:
     start, header = _find_header(table[:_SAMPLE_ROWS])
     places = Counter(_valid_position(_merged(cells)) for cells in table[:_SAMPLE_ROWS] if len(cells) > 1)
     spec_first = places[0] > places[1]
-    found = []
+    found: list[ListRow] = []
     for position, ((number, row), cells) in enumerate(zip(rows, table, strict=True)):
         if header and cells == header.cells:
+            if position == start and header.spec and counts_up(cells[header.spec.start : header.spec.stop]):
+                notice(f"{file}:{number}: read as a header that counts the inputs, not as the identity")
             continue
         if header and header.spec and position > start and len(cells) > 1:
             name, spec = _under_header(cells, header, header.spec)
         else:
             name, spec = _without_header(row, cells, spec_first)
-        found.append(ListRow(number, name or None, spec))
+        is_title = position < start or (not found and position + 1 < len(rows) and _is_prose(spec))
+        is_total = bool(found) and position + 1 == len(rows) and _TOTAL.fullmatch(name or spec)
+        if is_title and not is_name(spec) and not _may_be_function(spec):
+            notice(f"{file}:{number}: skipped the title {quoted(row.strip(DELIMITERS + ' '))}")
+        elif is_total and not is_name(spec) and not _is_valid(spec):
+            notice(f"{file}:{number}: skipped a row of totals")
+        else:
+            if not (found or header) and name and position + 1 < len(rows) and counts_up(cells[1:]):
+                notice(f"{file}:{number}: read as the identity; if it is a header, call its first column `name`")
+            found.append(ListRow(number, name or None, spec))
     if not found:
         raise FileFormatError(file, None, "the file lists no functions")
+    if (foreign := next((row for row in found if not (row.name or "").isascii()), None)) and not is_unicode(data):
+        cause = f"the file is not Unicode, so {quoted(foreign.name or '')} was read in the code page {code_page()}"
+        notice(f"{file}:{foreign.number}: {cause}; if that is wrong, save the file as UTF-8")
     return found
+
+
+def _is_prose(text: str) -> bool:
+    return " " in text or not text.isascii()
+
+
+def _may_be_function(text: str) -> bool:
+    """Whether a text is a function in some form, or the name of a file."""
+    has_values = len(re.findall(r"\b\d", text)) > 7 or _SPEC_SHAPE.fullmatch(text)
+    return bool(
+        has_values or re.search(r"\w\.[a-zA-Z]\w{1,4}$", text) or _is_readable(text) or is_expression(text, False)
+    )
 
 
 def _delimiter(rows: list[str]) -> str:
@@ -93,20 +136,40 @@ def _delimiter(rows: list[str]) -> str:
     return max(DELIMITERS, key=score)
 
 
-def _is_valid(text: str) -> bool:
+def _is_plain(text: str) -> bool:
     try:
         return len(text) >= 8 and Function.parse(text).lines >= 3
     except RevdbError:
         return False
 
 
+@lru_cache(1024)
+def _is_readable(text: str) -> bool:
+    """Whether a cell is a function in any form, and too long to be a cost, a year or a date by chance."""
+    is_bare = all(map(is_digits, words_of(text))) and not re.match(r"[a-zA-Z]\W", text)  # with no name before it
+    if len(text) < 5 or not (is_bare or _CALL.fullmatch(text) or starts_with_gate(text)):
+        return False
+    try:
+        read = read_argument(text)
+    except RevdbError:
+        return False
+    if not isinstance(read, Parsed):
+        return read is not None
+    size = len(read.given.vector) if isinstance(read.given, Function) else 0
+    return size >= 8 or text[0] in "[({" or (size == 4 and len(text) >= 7)
+
+
+def _is_valid(text: str) -> bool:
+    return _is_plain(text) or _is_readable(text)
+
+
 def _valid_position(cells: list[str]) -> int | None:
-    return next((position for position, cell in enumerate(cells) if _is_valid(cell)), None)
+    return next((at for test in (_is_plain, _is_readable) for at, cell in enumerate(cells) if test(cell)), None)
 
 
 def _unmarked(cell: str) -> str:
     """Spreadsheets keep a leading zero by an apostrophe before it, and may write 7 as 7.0."""
-    return re.sub(r"^'([0-9a-fA-FxX]+)'?$|^([0-9]{1,2})\.0+$", r"\1\2", cell)
+    return re.sub(r"^'([0-9a-fA-FxX]+)'?$|^([0-9]{1,16})[.,]0+$", r"\1\2", cell)
 
 
 def _merged(cells: list[str]) -> list[str]:
@@ -114,7 +177,7 @@ def _merged(cells: list[str]) -> list[str]:
     merged = []
     for are_values, group in groupby(map(_unmarked, filter(None, cells)), lambda c: bool(_ONE_VALUE.fullmatch(c))):
         run = list(group)
-        if are_values and len(run) in (9, 17) and run[0].isalpha() and run[1].isdigit():
+        if are_values and len(run) > 4 and (len(run) - 1).bit_count() == 1 and run[0][0].isalpha():
             merged.append(run.pop(0))  # a name such as `f`, which is also a hex digit
         merged += [",".join(run)] if are_values and len(run) > 3 else run
     return merged
@@ -123,15 +186,17 @@ def _merged(cells: list[str]) -> list[str]:
 def _find_header(table: list[list[str]]) -> tuple[int, _Header | None]:
     """The header and its position. Only known headings make one, and only above every function."""
     for position, cells in enumerate(table):
+        words = [re.sub(r"[\W_]", "", _unmarked(unicodedata.normalize("NFKC", cell)).lower()) for cell in cells]
+        if header := _header_of_inputs(cells, words, table[position + 1 :]):
+            return position, header
         if any(map(_SPEC_SHAPE.fullmatch, _merged(cells))):
             break
-        words = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
         known = sum(word in _HEADINGS for word in words)
         column = next((words.index(word) for word in _SPEC_HEADINGS if word in words), None)
         numbered = [i for i, word in enumerate(words) if re.fullmatch(r"[a-z]+[0-9]+", word)]
         spec = None if column is None else range(column, column + 1)
         below = next(iter(table[position + 1 :]), [])
-        if len(numbered) in (8, 16) and _is_valid(",".join(below[numbered[0] : numbered[-1] + 1])):
+        if _spans_values(numbered, below):
             spec = range(numbered[0], numbered[-1] + 1)
         elif known < min(2, sum(map(bool, cells))) and not (spec and _is_valid("".join(below[spec.start :][:1]))):
             continue
@@ -141,6 +206,28 @@ def _find_header(table: list[list[str]]) -> tuple[int, _Header | None]:
         unknown = [i for i in others if words[i] and words[i] not in _HEADINGS and i in textual[:2]]
         return position, _Header(cells, spec, next(iter(named + unknown), None))
     return 0, None
+
+
+def _spans_values(columns: list[int], row: list[str]) -> bool:
+    """Whether there is a column for each input of a function, and the row has a value in each."""
+    values = row[columns[0] : columns[-1] + 1] if columns else []
+    return len(values) == len(columns) >= 4 and len(values).bit_count() == 1 and all(map(_ONE_VALUE.fullmatch, values))
+
+
+def _header_of_inputs(cells: list[str], words: list[str], below: list[list[str]]) -> _Header | None:
+    """A header such as `name,0,1,...,7`. Beside a name of the user's own, such a row is the identity."""
+    first = next((i for i, word in enumerate(words) if re.fullmatch(r"0+|0x0+|0*1", word)), len(words))
+    sizes = [1 << bits for bits in range(2, 11) if counts_up(words[first : first + (1 << bits)])]
+    spec = range(first, min(first + max(sizes, default=0), len(words)))
+    others = [i for i in range(len(words)) if i not in spec]
+    if not spec or not others or words[others[0]] not in _INPUT_HEADINGS or any(words[i].isdigit() for i in others):
+        return None
+    if not any(words[i] for i in others) and not any(row[i] for row in below for i in others if i < len(row)):
+        return None
+    if words[others[0]] not in _NAME_HEADINGS[:4] and not any(_spans_values([*spec], row) for row in below):
+        return None
+    named = [i for heading in _NAME_HEADINGS for i in others if words[i] == heading]
+    return _Header(cells, spec, next(iter(named + [i for i in others if words[i] not in _OTHER_HEADINGS]), None))
 
 
 def _under_header(cells: list[str], header: _Header, columns: range) -> tuple[str | None, str]:
@@ -161,6 +248,8 @@ def _without_header(row: str, cells: list[str], spec_first: bool) -> tuple[str |
     """Take the cell that is a function, or looks like one, or stands where the other rows have theirs."""
     cells = _merged(cells)
     position = _valid_position(cells)
+    if position is None and (declared := _DECLARED.fullmatch(row.strip())) and _is_valid(declared[2].rstrip(";")):
+        return declared[1], declared[2].rstrip(";")
     if position is None:
         for other in [_merged(split_cells(row, delimiter)) for delimiter in DELIMITERS] + [_by_spaces(row)]:
             if (position := _valid_position(other)) is not None:
