@@ -7,12 +7,12 @@ from revdb.model.circuit import Circuit, native
 from revdb.progress import Reporter
 
 
-def read_circuit(path: str | os.PathLike[str]) -> Circuit:
-    """The circuit in a `.real`, `.tfc`, `.qc` or OpenQASM file. Notices go to the `revdb` logger."""
+def read_circuit(path: str | os.PathLike[str], *, reporter: Reporter | None = None) -> Circuit:
+    """The circuit in a `.real`, `.tfc`, `.qc` or OpenQASM file. `reporter` hears of what was skipped."""
     from revdb.loaders.files import read_file
 
     file = read_file(Path(path))
-    file.tell(Reporter().notice)
+    file.tell((reporter or Reporter()).notice)
     return file.required_circuit()
 
 

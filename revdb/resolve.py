@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -15,13 +16,14 @@ from revdb.loaders.arguments import is_expression, looks_like_values, read_argum
 from revdb.loaders.files import SUFFIXES, LoadedFile, read_file
 from revdb.loaders.tables.parsed import Parsed, bits_reversed, shown, with_dont_cares
 from revdb.model.catalogue import catalogue
-from revdb.model.circuit import Circuit, native, whole_function
+from revdb.model.circuit import Circuit, Wire, native, whole_function
 from revdb.model.embedding import specification_of
 from revdb.model.function import MAX_LINES, WIDEST, Function
 from revdb.model.specification import Reading, Specification
 from revdb.model.table import Table
 from revdb.store import circuits, functions
 from revdb.store.functions import Named, Namer, name_taken, spells_function
+from revdb.store.loaded import loaded_from
 from revdb.workspace import Workspace
 
 FunctionLike = str | os.PathLike[str] | Function | Table | Circuit | Iterable[int | None]
@@ -37,10 +39,6 @@ class Target:
     specification: Specification
     collection: str = "user"
     given: Function | Table | None = None
-
-    def __post_init__(self) -> None:  # TRANSITION
-        if isinstance(self.specification, Function):
-            object.__setattr__(self, "specification", Specification.of(self.specification))
 
     def __iter__(self) -> Iterator[Any]:  # TRANSITION
         return iter((self.name, self.function, self.collection))
@@ -68,6 +66,7 @@ class _Input(NamedTuple):
     named: Named | None = None
     file: LoadedFile | None = None
     wish: str = ""  # a name for it
+    wires: Sequence[Wire] = ()  # of a table that has constants or garbage
 
 
 def _is_file(text: str) -> bool:
@@ -150,6 +149,8 @@ class Resolver:
             return self._from_name(text, notes)
         if file_like or (not looks_like_values(text) and _is_file(text)):
             return _from_file(read_file(Path(text)), notes)
+        if not looks_like_values(text) and (loaded := self._loaded(text)):
+            return loaded
         if is_expression(text, self._reading.oracle):
             from revdb.model.expression import table_of
 
@@ -170,7 +171,17 @@ class Resolver:
         if given is None:
             cause = f"searches cover up to {WIDEST} (optimize takes any width)"
             raise RevdbError(f"{named.name} has {named.lines} lines; {cause}")
-        return _Input(given, not isinstance(given, Circuit), named)
+        entry = catalogue().get(named.name.lower())
+        wires = entry.wires if entry and (entry.function, entry.collection) == (given, named.collection) else ()
+        return _Input(given, not (isinstance(given, Circuit) or wires), named, wires=wires)
+
+    def _loaded(self, stem: str) -> _Input | None:
+        """The circuit that was loaded from a file of this name, whose function has a name of its own."""
+        if not (re.fullmatch(r"[\w.+^-]++", stem) and self._workspace.file.exists()):
+            return None
+        with self._workspace.file.read() as connection:
+            found = loaded_from(connection, stem)
+        return _Input(found[0], named=found[1], wish=stem) if found else None
 
     def _in_bit_order(self, read: _Input, notes: list[str]) -> _Input:
         if not self._reading.msb_first:
@@ -191,19 +202,13 @@ class Resolver:
     def _specified(self, read: _Input, notice: Callable[[str], None]) -> tuple[Specification, Function | Table]:
         """The specification, and what a name for it stands for."""
         given, reading = read.given, replace(self._reading, msb_first=self._reading.msb_first and read.numbers)
-        if (
-            isinstance(given, Function)
-            and reading == Reading(reading.msb_first, reading.free_outputs)
-            and not read.file
-        ):
-            return Specification.of(given, reading.free_outputs), given
         if not isinstance(given, Circuit):
-            if read.file and read.file.partial and reading.dont_cares:
-                return specification_of(with_dont_cares(given, read.file.wires), reading, notice), given
-            if read.file and read.file.partial:
-                notice(
-                    "it has constants or garbage; the answer is for its whole table, and --dont-cares could do better"
-                )
+            if read.wires and reading.dont_cares:
+                return specification_of(with_dont_cares(given, read.wires), reading, notice), given
+            if read.wires:
+                notice("it has constants or garbage; the answer is for its whole table; --dont-cares could do better")
+            if isinstance(given, Function) and reading == Reading(reading.msb_first, reading.free_outputs):
+                return Specification.of(given, reading.free_outputs), given  # as below, but sooner
             return specification_of(given, reading, notice), given
         specification = specification_of(given, reading, notice)
         if given.output_lines:
@@ -250,12 +255,20 @@ def _from_parsed(parsed: Parsed, notes: list[str]) -> _Input:
 def _from_file(file: LoadedFile, notes: list[str]) -> _Input:
     notes += file.notices
     given = file.parsed.given if file.parsed else file.required_circuit()
-    return _Input(given, bool(file.parsed and file.parsed.numbers), None, file, Path(file.name).stem)
+    numbers, wires = bool(file.parsed and file.parsed.numbers), file.wires if file.partial else ()
+    return _Input(given, numbers, None, file, Path(file.name).stem, wires)
 
 
 def resolve(workspace: Workspace, given: FunctionLike, name: str | None = None, reading: Reading = _PLAIN) -> Target:
     """One function."""
     return Resolver(workspace, [given, name], reading).target(given, name)
+
+
+def list_rows(workspace: Workspace, path: Path) -> Sequence[tuple[int, str | None, str]]:
+    """Each row of a batch file: its line, its name if it has one, and its function's text."""
+    from revdb.loaders.tables.function_list import read_function_list
+
+    return read_function_list(path, workspace.reporter.notice, lambda text: Resolver(workspace, [text]).knows(text))
 
 
 def stored_name(workspace: Workspace, given: FunctionLike) -> str:

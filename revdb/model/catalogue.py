@@ -8,11 +8,12 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from revdb.model.circuit import Wire, plain_wires
 from revdb.model.function import Function
 
 
 class Entry(NamedTuple):
-    """A function of the paper (with its table, the record before it and its own best) or an S-box."""
+    """A function of the paper (with its table, the record before it and its own best), an S-box or a benchmark."""
 
     name: str
     function: Function
@@ -21,6 +22,7 @@ class Entry(NamedTuple):
     earlier_gc: int | None
     earlier_qc: int | None
     paper_qc: int | None
+    wires: tuple[Wire, ...] = ()  # where a benchmark has constants or garbage
 
 
 class PublishedRow(NamedTuple):
@@ -38,15 +40,20 @@ def _rows(name: str) -> list[list[str]]:
     return list(csv.reader(files("revdb.model").joinpath(name).read_text("utf-8").splitlines()))[1:]
 
 
+def _entry(name: str, hex_: str, collection: str, table: str, *rest: str) -> Entry:
+    *numbers, constants, garbage = rest
+    earlier_gc, earlier_qc, paper_qc = (int(number) if number else None for number in numbers)
+    wires = tuple(
+        wire._replace(constant=None if constant == "-" else int(constant), garbage=mark == "1")
+        for wire, constant, mark in zip(plain_wires(len(constants)), constants, garbage, strict=True)
+    )
+    return Entry(name, Function.parse(hex_), collection, table or None, earlier_gc, earlier_qc, paper_qc, wires)
+
+
 @cache
 def catalogue() -> dict[str, Entry]:
-    """The entries by lower-case name, in the paper's order."""
-    return {
-        name.lower(): Entry(
-            name, Function.parse(hex_), collection, table or None, *(int(n) if n else None for n in numbers)
-        )
-        for name, hex_, collection, table, *numbers in _rows("catalogue.csv")
-    }
+    """The entries by lower-case name, the paper's first and in its order."""
+    return {row[0].lower(): _entry(*row) for row in _rows("catalogue.csv")}
 
 
 @cache

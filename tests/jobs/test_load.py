@@ -163,4 +163,4 @@ def test_the_corpus(db):
     others = db.load(
         *(SHARED / "corpus" / "other" / name for name in ("3_17tc.tfc", "3_17_6.pla", "function.spec", "hwb4_fc.tfc"))
     )
-    assert [loaded.function for loaded in others.loaded] == ["3_17_13"] * 3 + ["hwb4"]
+    assert [loaded.function for loaded in others.loaded] == ["3_17"] * 3 + ["hwb4"]

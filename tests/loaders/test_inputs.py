@@ -10,7 +10,7 @@ import revdb
 from revdb import Circuit, Function, RevdbError
 from revdb.model.specification import Reading, Specification
 from revdb.model.table import Table
-from revdb.resolve import resolve
+from revdb.resolve import list_rows, resolve
 
 INPUTS = FIXTURES / "inputs"
 INDEX = list(csv.DictReader((INPUTS / "index.csv").read_text().splitlines()))
@@ -47,6 +47,12 @@ def test_arguments_of_the_index(target, given, expected):
 @indexed("function", "circuit")
 def test_files_of_the_index(target, given, expected):
     assert target(INPUTS / given).function.hex == target((INPUTS / given).read_text()).function.hex == expected
+
+
+@indexed("batch")
+def test_lists_of_the_index(database, target, given, expected):
+    rows = list_rows(database._workspace, INPUTS / given)
+    assert [f"{name}={target(text).function.hex}" for _, name, text in rows] == [expected]
 
 
 @indexed("refused")
@@ -131,6 +137,19 @@ def test_constants_and_garbage_count_only_with_dont_cares(database, target, noti
     assert asked.cares == (12,) * 8 + (0,) * 8
     database.load(path)
     assert target("order_with_garbage", dont_cares=True).specification == asked
+
+
+def test_a_loaded_file_is_known_by_its_stem_though_its_function_has_a_name(database, target):
+    Path("3_17_99.txt").write_text("Nc Ca-c Cc-b Tbc-a Tab-c Cb-c")
+    assert database.load("3_17_99.txt").loaded[0].function == "3_17"
+    assert target("3_17_99") == target("3_17")
+
+
+def test_benchmarks_of_the_catalogue(target, notices):
+    for name, gates in {"toffoli": "Tbc-a", "fredkin": "Fa-bc", "ham3": "Tbc-a Cc-b Cb-c Ca-c Cc-b"}.items():
+        assert target(name).function == Circuit.parse(gates, 3).function
+    assert not notices.texts and target("rd32-v0").function and "--dont-cares could do better" in notices.texts[0]
+    assert target("rd32-v0", dont_cares=True).specification.values[:8] == tuple(4 * y for y in ADDER.values)
 
 
 def test_expressions_are_told_from_tables_and_names(target):
