@@ -5,19 +5,26 @@ import random
 import numpy as np
 
 from revdb.kernels.jit import I32
+from revdb.model.gate import toffoli
 from revdb.rewriting.kernels.anneal import anneal
 from revdb.rewriting.kernels.rewrite import Known
+from revdb.rewriting.objective import Objective
 from revdb.rewriting.units import UnitCodec
 from revdb.system.work import Work
 
 _PIECE = 32  # units; each piece keeps the best it has met, so heat in one cannot spoil another
 _KICKS_PER_UNIT = 200  # in a full cycle; a shorter one starts cooler
-_HEAT = {"gc": 0.5, "qc": 4.5, "qc_plain": 4.5}  # about what one more Toffoli gate costs
 _CHAINS = 2  # that compete, where the circuit is a single piece
 
 
 def _chains(units: int) -> int:
     return _CHAINS if units <= _PIECE else 1
+
+
+def _heat(objective: Objective) -> float:
+    """A little less than one more Toffoli gate costs."""
+    light, heavy = sorted(objective.cost([toffoli(range(controls), 3)], 4) for controls in (1, 2))
+    return heavy - light / 2
 
 
 def cycles(units: int, kicks: int) -> list[int]:
@@ -32,7 +39,7 @@ def annealed(units: I32, kicks: int, seed: int, codec: UnitCodec, lines: int, kn
     chains = _chains(len(units))
     cuts = range(draw.randrange(_PIECE // 4, _PIECE), len(units) - _PIECE // 4, _PIECE) if chains == 1 else range(0)
     per_unit = kicks / chains / max(len(units), 1)
-    heat = _HEAT[codec.library.measure] * min(per_unit / _KICKS_PER_UNIT, 1)
+    heat = _heat(codec.objective) * min(per_unit / _KICKS_PER_UNIT, 1)
 
     def run(task: tuple[I32, int]) -> tuple[I32, int]:
         piece, state = task[0], np.array([task[1], 0])

@@ -11,49 +11,52 @@ from revdb.layers.arrays import arrays_of, gate_keys
 from revdb.layers.engine import Engine
 from revdb.layers.exact import ExactLevels, exact_bytes
 from revdb.layers.meeting import cheaper_relabelling
-from revdb.model.costs import measure
 from revdb.model.gate import Gate
-from revdb.model.library import Library
 from revdb.rewriting.kernels.rewrite import Known
+from revdb.rewriting.objective import Objective
 from revdb.rewriting.units import split_units
 
-_DEPTHS: dict[str, int] = {"gc": 7, "qc": 14, "qc_plain": 17}  # about 30 million classes each
+# The table is the shallowest that has so many classes. For qc these give depths 14 and 11.
+CLASSES, QUICK_CLASSES = 15_000_000, 1_000_000
+_MOST_CLASSES = 80_000_000
 _FURTHER_SLOTS = 1 << 21
 
 
 class KnownCosts:
-    """What it learns about a class serves every later circuit."""
+    """The solver of windows on four lines. What it learns about a class serves every later circuit."""
 
-    def __init__(self, engine: Engine, library: Library) -> None:
-        self.engine, self.library = engine, library
+    def __init__(self, engine: Engine, objective: Objective, quick: bool = False) -> None:
+        self.engine, self.objective = engine, objective.coarse()
+        self.library, self._classes = self.objective.library, QUICK_CLASSES if quick else CLASSES
         self._further, self._further_count = np.zeros(_FURTHER_SLOTS, np.uint64), 0
         self._searched: dict[int, int] = {}  # by class, the cost that a scan tried to get under
-        self.depth = -1  # of the mirror
-        self.hurried = False  # whether a time limit kept the mirror small
+        self.depth = -1  # of the table
+        self.hurried = False  # whether a time limit kept the table small
 
     def load(self) -> None:
-        """Load the mirror: as deep as the memory allows, and as half of any time limit does."""
-        engine, library, work = self.engine, self.library, self.engine.work
+        """Load the table: as deep as the memory allows, and as half of any time limit does."""
         if self.depth >= 0:
             return
         self.hurried = True
-        with suppress(TimeLimitError), work.share_of_time(0.5):
-            self._load(self._built_depth(_DEPTHS[library.measure]))
+        with suppress(TimeLimitError), self.engine.work.share_of_time(0.5):
+            self._load(self._deep_enough(self._classes, build=True))
             self.hurried = False
         if self.hurried:  # make do with a small table of what is built by now
-            sizes = engine.sizes(library)
-            small = [d for d in range(_DEPTHS[library.measure] * 6 // 7) if not sizes.missing(sizes.mirrored(d))]
             with suppress(TimeLimitError):
-                self._load(max(small, default=0))
+                self._load(self._deep_enough(self._classes // 15, build=False))
 
-    def _built_depth(self, wanted: int) -> int:
-        """Build layers up to `wanted`, or for as long as their table and a mirror of them fit in memory."""
-        for depth in range(1, wanted + 1):
-            layers = self.engine.sizes(self.library).mirrored(depth)
-            if exact_bytes(self.engine, layers) + self.engine.mirror_bytes(self.library, depth) > self.engine.work.room:
-                return depth - 1
-            self.engine.build(layers)
-        return wanted
+    def _deep_enough(self, classes: int, build: bool) -> int:
+        """The first depth with so many classes, or else the last whose table and mirror fit in memory."""
+        engine, library, depth = self.engine, self.library, 0
+        while sum(map(engine.size, engine.sizes(library).mirrored(depth))) < classes and depth + 1 < hashing.ABSENT:
+            layers = engine.sizes(library).mirrored(depth + 1)
+            size = exact_bytes(engine, layers) + engine.mirror_bytes(library, depth + 1)
+            too_large = size > engine.work.room or sum(map(engine.size, layers)) > _MOST_CLASSES
+            if too_large or (not build and engine.missing(layers)):
+                break
+            engine.build(layers)
+            depth += 1
+        return depth
 
     def _load(self, depth: int) -> None:
         self._table = ExactLevels(self.engine, self.engine.sizes(self.library).mirrored(depth)).table
@@ -66,19 +69,23 @@ class KnownCosts:
     def learn(self, misses: dict[int, int], budget: int, effort: int) -> None:
         """Scan for the classes of some windows that the mirror lacks, and add what is found to the table."""
         library, mirror = self.library, self.engine.mirror(self.library, self.depth)
-        effort = effort if library.t4_cost else effort // 2
+        if library.measure == "weight":  # the same share of the table's depth as under qc
+            effort = effort * self.depth // 14
+        elif not library.t4_cost:
+            effort //= 2
         fresh = [(cost, key) for key, cost in misses.items() if self._searched.get(key, 0) < cost]
         for cost, key in sorted(fresh)[:budget]:
             self._searched[key] = cost
             found = cheaper_relabelling(self.engine, mirror, np.uint64(key), cost, effort)
-            if found and self._further_count < _FURTHER_SLOTS // 2:
+            room = self._further_count < _FURTHER_SLOTS // 2
+            if found and room and self.objective.cost(found, 4) < hashing.ABSENT:
                 self._remember(found)
 
     def _remember(self, gates: list[Gate]) -> None:
         """Enter every stretch of a circuit, so that a walk from any member of its class finds each step."""
-        units = list(split_units(gates, self.library.measure == "qc"))
+        units = list(split_units(gates, self.objective.pairs))
         keys = gate_keys(units)
-        costs = np.array([getattr(measure(unit, 4), self.library.measure) for unit in units], np.uint64)
+        costs = np.array([self.objective.cost(unit, 4) for unit in units], np.uint64)
         stretches, totals = keys, costs
         for length in range(1, len(units) + 1):
             slots = np.empty(len(stretches), np.uint64)

@@ -2,23 +2,20 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
 
 from revdb.errors import TimeLimitError
 from revdb.kernels.jit import I32, U64
-from revdb.layers.engine import Engine
-from revdb.model.costs import measure
 from revdb.model.gate import Gate
-from revdb.model.gate_set import GateSet
-from revdb.model.library import library_for
 from revdb.rewriting.annealing import annealed, cycles
 from revdb.rewriting.cancel import cancelled
 from revdb.rewriting.kernels.rewrite import MAX_STEPS, sweep
 from revdb.rewriting.known import KnownCosts
 from revdb.rewriting.merge import merged
+from revdb.rewriting.objective import Objective
 from revdb.rewriting.units import UnitCodec
 
 _CHUNK = 2048  # units that one thread sweeps at a time
@@ -42,39 +39,34 @@ class Strategy:
     scans: int = 25  # classes beyond the mirror searched for in a round, and one more for every 100 gates
     effort: int = 8  # how far beyond the mirror, in quantum cost
 
+    def scaled(self, share: float) -> "Strategy":
+        """This strategy with that share of its fixed amounts."""
+        fixed = {name: round(share * getattr(self, name)) for name in ("shaken_units", "kicks", "scans")}
+        return replace(self, **fixed)
 
-def cost_of(gates: Sequence[Gate], lines: int, objective: str) -> tuple[int, int]:
-    """What is minimised, then the number of gates."""
-    return getattr(measure(gates, lines), objective), len(gates)
 
-
-def cancel(gates: Sequence[Gate], lines: int, objective: str) -> list[Gate]:
+def cancel(gates: Sequence[Gate], lines: int, objective: Objective) -> list[Gate]:
     """Cancel equal gates. Where that would break up two Peres pairs to no gain, cancel only larger ones."""
     fewer = cancelled(gates)
-    if len(fewer) == len(gates) or cost_of(fewer, lines, objective) <= cost_of(gates, lines, objective):
+    if len(fewer) == len(gates) or objective.cost(fewer, lines) <= objective.cost(gates, lines):
         return fewer
     return cancelled(gates, min_operands=3)
 
 
-class Rewriter:
-    """Rewrites circuits of four lines or more."""
+def rewrite(
+    gates: Sequence[Gate], lines: int, objective: Objective, known: KnownCosts, strategy: Strategy
+) -> tuple[list[Gate], bool]:
+    """Gates on four lines or more that are no worse, and whether the time limit let the work finish.
 
-    def __init__(self, engine: Engine, objective: str, strategy: Strategy | None = None) -> None:
-        self._known, self._strategy = KnownCosts(engine, library_for(4, GateSet(), objective)), strategy or Strategy()
-
-    def prepare(self) -> None:
-        """Load the layers. Without them, `rewrite` only cancels gates."""
-        self._known.load()
-
-    def rewrite(self, gates: Sequence[Gate], lines: int) -> tuple[list[Gate], bool]:
-        """A circuit that is no worse, and whether the time limit let the work finish."""
-        known, finished = self._known, False
-        job = _Job(known, self._strategy, cancel(gates, lines, known.library.measure), lines)
-        if known.depth >= 0:
-            with suppress(TimeLimitError):
-                job.run()
-                finished = not known.hurried
-        return job.best(), finished
+    `known` solves the windows. Until it is loaded, gates are only cancelled.
+    """
+    start, finished = cancel(gates, lines, objective), False
+    job = _Job(known, strategy, start, lines)
+    if known.depth >= 0:
+        with suppress(TimeLimitError):
+            job.run()
+            finished = not known.hurried
+    return objective.cheapest(lines, start, cancel(job.gates(), lines, objective)), finished
 
 
 class _Job:
@@ -82,15 +74,14 @@ class _Job:
 
     def __init__(self, known: KnownCosts, strategy: Strategy, gates: list[Gate], lines: int) -> None:
         self._known, self._strategy, self._lines, self._start = known, strategy, lines, gates
-        self._objective, self._work = known.library.measure, known.engine.work
-        self._codec = UnitCodec(known.library)
+        self._objective, self._work = known.objective, known.engine.work
+        self._codec = UnitCodec(known.objective)
         self._units = self._codec.encode(gates)
         self._seeds = count(1)
         self._misses: dict[int, int] = {}
 
-    def best(self) -> list[Gate]:
-        gates = cancel(self._codec.decode(self._units), self._lines, self._objective)
-        return min(self._start, gates, key=lambda choice: cost_of(choice, self._lines, self._objective))
+    def gates(self) -> list[Gate]:
+        return self._codec.decode(self._units)
 
     def run(self) -> None:
         strategy = self._strategy
@@ -113,7 +104,7 @@ class _Job:
     def _anneal(self) -> None:
         """The fixed kicks go to circuits whose cost is mostly in gates that they can change."""
         strategy, size = self._strategy, len(self._units)
-        share = self._codec.window_cost(self._units) / max(cost_of(self._start, self._lines, self._objective)[0], 1)
+        share = self._codec.window_cost(self._units) / max(self._objective.cost(self._start, self._lines), 1)
         fixed = strategy.kicks * min(size / _SHORT, 1) * min(2 * share, 1)
         for kicks in cycles(size, round(fixed) + strategy.kicks_per_unit * size):
             known, seed = self._known.tables(), next(self._seeds)
@@ -124,11 +115,11 @@ class _Job:
         """Repeat until nothing improves."""
         while True:
             self._sweep_while_it_helps()
-            gates = self._codec.decode(self._units)
+            gates = self.gates()
             fewer = cancel(gates, self._lines, self._objective)
             joined = merged(fewer, self._lines if self._strategy.merge_large else 3)
             if joined != fewer:
-                fewer = min(fewer, joined, key=lambda choice: cost_of(choice, self._lines, self._objective))
+                fewer = self._objective.cheapest(self._lines, fewer, joined)
             self._units = self._codec.encode(fewer)
             if fewer == gates:
                 return

@@ -8,13 +8,13 @@ import numpy as np
 from revdb.kernels.jit import I32, U64
 from revdb.kernels.keys import inverse
 from revdb.layers.arrays import arrays_of, gate_keys
-from revdb.model.costs import measure, peres_pairs
+from revdb.model.costs import peres_pairs
 from revdb.model.function import Function, is_odd
 from revdb.model.gate import Gate, as_toffolis, nct_gates, relabel, toffoli
-from revdb.model.library import Library
 from revdb.rewriting.kernels.kicks import PLAIN_SHAPES
 from revdb.rewriting.kernels.rewrite import COST, Shapes
 from revdb.rewriting.kernels.windows import BARRIER, CONTROL, LARGE, TARGET
+from revdb.rewriting.objective import Objective
 
 Unit = tuple[Gate, ...]
 
@@ -47,8 +47,8 @@ def _plain_gates(shape: Unit) -> I32:
 class UnitCodec:
     """Numbers the shapes (units on lines 0, 1, ...) and the large gates of one circuit."""
 
-    def __init__(self, library: Library) -> None:
-        self.library = library
+    def __init__(self, objective: Objective) -> None:
+        self.objective, library = objective, objective.library
         self._shapes: dict[Unit, int] = {}
         self._facts: list[tuple[int, int, int]] = []
         self._placed: list[U64] = []
@@ -66,8 +66,8 @@ class UnitCodec:
     def _shape(self, unit: Unit, size: int) -> int:
         if unit not in self._shapes:
             self._shapes[unit] = len(self._shapes)
-            key, arrays = gate_keys([unit]), arrays_of(self.library)
-            cost = getattr(measure(unit, 4), self.library.measure)
+            key, arrays = gate_keys([unit]), arrays_of(self.objective.library)
+            cost = self.objective.cost(unit, 4)
             self._facts.append((cost, is_odd(Function.from_key(int(key[0]))), len(unit)))
             placed = np.zeros(256, np.uint64)
             placements = [
@@ -95,7 +95,7 @@ class UnitCodec:
 
     def encode(self, gates: Sequence[Gate]) -> I32:
         """The units of `gates`."""
-        rows = [self._row(unit) for unit in split_units(gates, self.library.measure == "qc")]
+        rows = [self._row(unit) for unit in split_units(gates, self.objective.pairs)]
         return np.array(rows, np.int32).reshape(-1, 5)
 
     def decode(self, units: I32) -> list[Gate]:

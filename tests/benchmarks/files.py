@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from statistics import mean
 
@@ -10,8 +11,11 @@ from harness import best_of, compare, setting, show, timed
 import revdb
 from revdb.model.circuit import Circuit
 from revdb.model.gate import toffoli
-from revdb.rewriting.rewriter import Rewriter, Strategy, cancel
+from revdb.rewriting.known import KnownCosts
+from revdb.rewriting.objective import Objective
+from revdb.rewriting.rewriter import Strategy, cancel, rewrite
 
+QC = Objective("qc")
 STRATEGIES = {
     "one pass of windows until nothing improves": Strategy(rounds=0),
     "the same with four times the windows": Strategy(rounds=0, tries=16),
@@ -61,9 +65,7 @@ def optimising(corpus, scratch, merge_large):
     assert not done.errors
     assert all(item.complete for item in done.optimized)
     label, pairs = "--merge-large" if merge_large else "default", [(item.before, item.after) for item in done.optimized]
-    cancelled = [
-        (before, replace(before, gates=tuple(cancel(before.gates, before.lines, "qc")))) for before, _ in pairs
-    ]
+    cancelled = [(before, replace(before, gates=tuple(cancel(before.gates, before.lines, QC)))) for before, _ in pairs]
     counted = [before for before, _ in pairs if 5 <= before.lines <= 30]
     show(
         f"{label}: mean qc saving in %, {len(counted)} files",
@@ -81,13 +83,13 @@ def optimising(corpus, scratch, merge_large):
 
 
 def rewritten(rewriter, circuit):
-    return replace(circuit, gates=tuple(rewriter.rewrite(circuit.gates, circuit.lines)[0]))
+    return replace(circuit, gates=tuple(rewriter(circuit.gates, circuit.lines)[0]))
 
 
 def prepared(database, strategy):
-    rewriter = Rewriter(database._workspace.engine, "qc", strategy)
-    rewriter.prepare()
-    return rewriter
+    known = KnownCosts(database._workspace.engine, QC)
+    known.load()
+    return partial(rewrite, objective=QC, known=known, strategy=strategy)
 
 
 def main(arguments, scratch):

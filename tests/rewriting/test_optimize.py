@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -12,35 +13,37 @@ from support import FIXTURES, ask, dijkstra, named, new_engine, random_wide, row
 
 import revdb
 from revdb import Circuit
-from revdb.errors import TimeLimitError
+from revdb.errors import RevdbError, TimeLimitError
 from revdb.model.construction import transformation_circuit
 from revdb.model.gate import toffoli
 from revdb.model.gate_set import GateSet
-from revdb.model.library import library_for
 from revdb.model.simulate import classical_vector, permutation
 from revdb.rewriting import known
 from revdb.rewriting import rewriter as rewriting
 from revdb.rewriting.equivalence import compare
 from revdb.rewriting.kernels import kicks
+from revdb.rewriting.objective import Objective
 from revdb.rewriting.units import UnitCodec
 
 QUICK = rewriting.Strategy(rounds=1, shakes=3, shaken_units=600, kicks=1000, kicks_per_unit=2, scans=3, effort=4)
-DEPTHS = {"gc": 5, "qc": 10, "qc_plain": 12}
+WEIGHTS = "N=1,C=2,T=9,T4=20,T5=40,T6=60,F=12"
 
 
 @pytest.fixture(autouse=True)
 def shallow_layers(monkeypatch):
-    monkeypatch.setattr(known, "_DEPTHS", DEPTHS)
+    monkeypatch.setattr(known, "CLASSES", 100_000)
+    monkeypatch.setattr(known, "QUICK_CLASSES", 50_000)
 
 
 def prepared(objective="qc", strategy=QUICK, threads=None):
-    made = rewriting.Rewriter(new_engine(threads=threads), objective, strategy)
-    made.prepare()
-    return made
+    objective = Objective(objective) if isinstance(objective, str) else objective
+    solver = known.KnownCosts(new_engine(threads=threads), objective)
+    solver.load()
+    return partial(rewriting.rewrite, objective=objective, known=solver, strategy=strategy)
 
 
 def rewritten(rewriter, circuit):
-    gates, finished = rewriter.rewrite(circuit.gates, circuit.lines)
+    gates, finished = rewriter(circuit.gates, circuit.lines)
     assert finished
     return replace(circuit, gates=tuple(gates))
 
@@ -75,7 +78,7 @@ def test_every_kick_computes_what_it_replaces():
     draw, state, codec, lengths = (
         random.Random(10),
         np.array([1, 0]),
-        UnitCodec(library_for(4, GateSet(), "qc")),
+        UnitCodec(Objective("qc")),
         Counter(),
     )
     held, out = np.zeros((kicks.HELD_ROWS, 5), np.int32), np.zeros((kicks.MAX_WRITTEN, 5), np.int32)
@@ -113,7 +116,7 @@ def test_a_circuit_settled_in_stretches_stays_whole_whenever_time_ends(monkeypat
 
     monkeypatch.setattr(rewriting, "_STRETCH", 50)
     monkeypatch.setattr(rewriting, "sweep", limited)
-    gates, finished = prepared().rewrite(before.gates, 7)
+    gates, finished = prepared()(before.gates, 7)
     assert finished == (sweeps == 10_000)
     assert classical_vector(gates, 7) == classical_vector(before.gates, 7)
     assert not finished or Circuit(7, tuple(gates)).qc < before.qc
@@ -231,3 +234,19 @@ def test_a_proof_names_its_gates(cli):
     assert "proven minimal over mct gates" in cli("optimize", "in.real").stdout
     found = cli("optimize", "in.real", "--json").json
     assert (found["proven"], found["gate_set"], found["gc_after"]) == (True, "mct", 1)
+
+
+@pytest.mark.parametrize("weights", [WEIGHTS, "N=999,C=9000,T=1000,T4=10000,T5=10000,T6=10000"])
+def test_rewriting_under_weights(weights):
+    objective, draw, saved = Objective("weight", GateSet.parse(weights=weights)), random.Random(11), 0
+    rewriter = prepared(objective, replace(QUICK, merge_large=True))
+    for _ in range(10):
+        before = random_wide(draw, draw.randint(4, 7), 40)
+        after = rewritten(rewriter, before)
+        assert classical_vector(after.gates, after.lines) == classical_vector(before.gates, before.lines)
+        gain = 1 - objective.cost(after.gates, after.lines) / objective.cost(before.gates, before.lines)
+        assert gain >= 0
+        saved += gain / 10
+    assert saved > 0.05
+    swap = rewritten(rewriter, Circuit.parse("Cc-b Tab-c Cc-b", 5))  # or three Toffoli gates, where CNOTs are dear
+    assert swap.measures.toffoli_gates == (1 if weights == WEIGHTS else 3)
