@@ -13,9 +13,13 @@ from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.circuit import Circuit
 from revdb.results import Optimization
 
-Format = Literal["real", "tfc", "qasm2", "qasm3", "quantikz", "svg"]
+Format = Literal["real", "tfc", "qasm2", "qasm3", "qc", "quantikz", "svg"]
+Decompose = Annotated[
+    Literal["ncv", "clifford+t"] | None,
+    typer.Option("--decompose", help="Write gates on one and two qubits: roots of NOT, or Clifford+T."),
+]
 _GATES = "mct"  # the gate set that `optimize` searches
-_CIRCUIT_HELP = "A circuit's id, or a .real or .tfc file."
+_CIRCUIT_HELP = "A circuit's id, or a .real, .tfc, .qc or OpenQASM file."
 
 
 def load(
@@ -26,7 +30,7 @@ def load(
     as_json: o.Json = False,
     db: o.Db = None,
 ) -> None:
-    """Store .real and .tfc circuits, and functions from .spec, .pla and integer lists.
+    """Store .real, .tfc, .qc and OpenQASM circuits, and functions from .spec, .pla and integer lists.
 
     Example: revdb load hwb4_52.real revlib/
     """
@@ -51,6 +55,29 @@ def _circuit(ctx: typer.Context, db: str | None, given: str) -> tuple[Circuit, s
         titles = database.query("SELECT coalesce(function, source) FROM circuits WHERE id = $id", {"id": int(given)})
         return circuit, next((title for (title,) in titles.fetchall()), given)
     return read_circuit(given), Path(given).stem
+
+
+def require_output(output: Path | None, decompose: str | None) -> None:
+    """Refuse `--decompose` where no file is to be written."""
+    if decompose and not output:
+        raise typer.BadParameter("--decompose needs a file to write, such as -o circuit.qasm")
+
+
+def write_output(
+    circuit: Circuit,
+    output: Path | None,
+    title: str,
+    format_: str | None = None,
+    *,
+    decompose: str | None = None,
+    quiet: bool = False,
+) -> None:
+    """Write the file of `-o`, if any, and print a decomposition's counts: with `quiet`, to standard error."""
+    require_output(output, decompose)
+    if output:
+        write_circuit(circuit, output, format=format_, title=title, decompose=decompose)
+    if decompose:
+        (say if quiet else print)(str(circuit.decompose(decompose)))
 
 
 def show(
@@ -79,27 +106,32 @@ def export(
     ] = None,
     parameters: o.Parameters = None,
     format_: Annotated[
-        Format | None, typer.Option("--format", help="Default: what the file's suffix says, else real.")
+        Format | None,
+        typer.Option("--format", help="Default: what the file's suffix says, else real, or qasm2 with --decompose."),
     ] = None,
+    decompose: Decompose = None,
     db: o.Db = None,
 ) -> None:
-    """Write circuits as .real, .tfc, OpenQASM 2 or 3, quantikz or SVG.
+    """Write circuits as .real, .tfc, .qc, OpenQASM 2 or 3, quantikz or SVG.
 
     Example: revdb export 1 -o hwb4.qasm
     """
     if (given is None) == (sql is None) or (sql is not None and output is None):
         raise typer.BadParameter("give ID or FILE, or else --query SQL with -o FOLDER")
+    chosen = format_ or ("qasm2" if decompose else "real")
     if sql is not None and output:
-        written = o.open_database(ctx, db).export(
-            sql, output, format=format_ or "real", parameters=o.named_values(parameters)
-        )
-        return say(f"Wrote {counted(len(written), 'file')} to {output}")
+        database = o.open_database(ctx, db)
+        written = database.export(sql, output, format=chosen, parameters=o.named_values(parameters))
+        counts = "; a comment in each gives its counts and ancillas" * bool(decompose and chosen.startswith("qasm"))
+        return say(f"Wrote {counted(len(written), 'file')} to {output}{counts}")
     circuit, title = _circuit(ctx, db, given or "")
     if output:
-        return write_circuit(circuit, output, format=format_, title=title)
+        return write_output(circuit, output, title, format_, decompose=decompose)
     from revdb.loaders.circuits.writers import render
 
-    print(render(circuit, format_ or "real", title), end="")
+    print(render(circuit, chosen, title, decompose), end="")
+    if decompose:
+        say(str(circuit.decompose(decompose)))
 
 
 def _optimization_json(done: Optimization) -> dict[str, object]:
