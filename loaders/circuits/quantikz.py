@@ -1,13 +1,16 @@
 """A figure for LaTeX's quantikz package, to `\\input` into a paper."""
 
+import unicodedata
+from collections.abc import Sequence
 from itertools import pairwise
 
-from revdb.drawing.diagram import blocks, printable
+from revdb.drawing.diagram import Block, printable, wrapped
 from revdb.errors import RevdbError
 from revdb.loaders.limits import MAX_QUANTIKZ_CELLS
 from revdb.model.circuit import Circuit
 from revdb.model.gate import Gate
 
+_ROW = 16  # gates; closely spaced, they fit the width of a page
 _TARGETS = {"toffoli": r"\targ{}", "fredkin": r"\targX{}", "v": r"\gate{V}", "v_dagger": r"\gate{V^\dagger}"}
 # The double quote goes by its code because babel makes it active.
 _ESCAPES = str.maketrans(
@@ -24,8 +27,42 @@ _ESCAPES = str.maketrans(
 )
 
 
+# pdfLaTeX stops at most other characters, so those that have a command of its own are written with it.
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
+_LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau upsilon "
+    "phi chi psi omega",
+    "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P Sigma Sigma T Upsilon Phi X Psi Omega",
+)
+_MATH = {
+    chr(first + offset): "\\" * (len(name) > 1) + name
+    for first, names in zip((0x3B1, 0x391), _GREEK, strict=True)
+    for offset, name in enumerate(names.split())
+} | {"⊕": r"\oplus", "¬": r"\neg", "†": r"\dagger", "⟩": r"\rangle", "⟨": r"\langle", "\u2032": "'"}
+
+
+def _character(character: str) -> str:
+    if character.isascii():
+        return character.translate(_ESCAPES)
+    if character in _MATH:
+        return rf"\ensuremath{{{_MATH[character]}}}"
+    if character in _LETTERS:
+        return rf"\{_LETTERS[character]}{{}}"
+    base, *marks = unicodedata.normalize("NFKD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    place = unicodedata.decomposition(character).split(" ")[0]
+    if place in ("<sub>", "<super>") and base.isascii() and not marks:
+        return rf"\text{place[1:-1]}script{{{_character(base)}}}"
+    # XeLaTeX and LuaLaTeX take the character itself.
+    return rf"\ifdefined\Umathcode {character}\else[U+{ord(character):04X}]\fi{{}}"
+
+
 def _text(label: str) -> str:
-    return printable(label).translate(_ESCAPES)
+    return "".join(map(_character, printable(unicodedata.normalize("NFC", label))))
 
 
 def _column(gate: Gate, lines: int) -> list[str]:
@@ -42,17 +79,11 @@ def _column(gate: Gate, lines: int) -> list[str]:
     return cells
 
 
-def write_quantikz(circuit: Circuit, title: str) -> str:
-    """The circuit as a `quantikz` environment, with a dashed box around each Peres pair."""
-    if circuit.lines * circuit.gc > MAX_QUANTIKZ_CELLS:
-        raise RevdbError(
-            f"{circuit.gc:,} gates on {circuit.lines:,} lines are too many for a LaTeX figure "
-            f"(the limit is {MAX_QUANTIKZ_CELLS:,} cells); write SVG instead"
-        )
-    left, right = circuit.line_labels()
+def _row(row: Sequence[Block], left: Sequence[str], right: Sequence[str], options: str = "") -> str:
+    """One `quantikz` environment."""
     columns = [[rf"\lstick{{{_text(label)}}}" for label in left]]
-    for block in blocks(circuit.gates):
-        own = [_column(gate, circuit.lines) for gate in block.gates]
+    for block in row:
+        own = [_column(gate, len(left)) for gate in block.gates]
         if block.label:
             top, bottom = block.span
             own[0][top] += (
@@ -61,6 +92,27 @@ def write_quantikz(circuit: Circuit, title: str) -> str:
             )
         columns += own
     columns.append([rf"\rstick{{{_text(label)}}} \qw" for label in right])
-    body = " \\\\\n".join(" & ".join(row) for row in zip(*columns, strict=True))
-    head = f"% {_text(title)}\n" * bool(title) + "% Needs \\usepackage{tikz} and \\usetikzlibrary{quantikz}\n"
-    return f"{head}\\begin{{quantikz}}\n{body}\n\\end{{quantikz}}\n"
+    body = " \\\\\n".join(" & ".join(cells) for cells in zip(*columns, strict=True))
+    return f"\\begin{{quantikz}}{options}\n{body}\n\\end{{quantikz}}\n"
+
+
+def write_quantikz(circuit: Circuit, title: str) -> str:
+    """The circuit with a dashed box around each Peres pair. A long one is a paragraph a row, so pages can break."""
+    if circuit.lines * circuit.gc > MAX_QUANTIKZ_CELLS:
+        raise RevdbError(
+            f"{circuit.gc:,} gates on {circuit.lines:,} lines are too many for a LaTeX figure "
+            f"(the limit is {MAX_QUANTIKZ_CELLS:,} cells); write SVG instead"
+        )
+    (left, right), rows = circuit.line_labels(), wrapped(circuit.gates, _ROW)
+    head = (
+        f"% {printable(title).translate(_ESCAPES)}\n" * bool(title)
+        + "% Needs \\usepackage{tikz} and \\usetikzlibrary{quantikz}\n"
+    )
+    if len(rows) == 1:
+        return head + _row(rows[0], left, right)
+    names, onward = [wire.name for wire in circuit.wires], ["..."] * circuit.lines
+    return head + "\n\\medskip\n".join(
+        "\\noindent"
+        + _row(row, left if row is rows[0] else names, right if row is rows[-1] else onward, "[column sep=0.25cm]")
+        for row in rows
+    )
