@@ -11,10 +11,10 @@ LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.
 
 
 class Cluster:
-    def __init__(self, folder):
+    def __init__(self, folder, protocol):
         self.folder, self.processes, self.workers = folder, [], []
         file = folder / "scheduler.json"
-        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", str(file))
+        self.scheduler = self._start("scheduler", "--protocol", protocol, "--port", "0", "--scheduler-file", str(file))
         deadline = time.monotonic() + 60
         while not (file.exists() and file.read_text().rstrip().endswith("}")):
             assert time.monotonic() < deadline, "the scheduler did not start"
@@ -40,8 +40,8 @@ class Cluster:
 
 
 @contextmanager
-def running_cluster(folder, workers=2):
-    cluster = Cluster(folder)
+def running_cluster(folder, workers=2, protocol="tcp"):
+    cluster = Cluster(folder, protocol)
     try:
         if workers:
             cluster.add_workers(workers)
