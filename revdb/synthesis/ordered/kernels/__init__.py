@@ -1,0 +1,1 @@
+"""The kernel of the search by ordered measures."""
