@@ -13,7 +13,10 @@ from revdb.model.function import Function
 
 
 class Entry(NamedTuple):
-    """A function of the paper (with its table, the record before it and its own best), an S-box or a benchmark."""
+    """A function of the paper (with its table, the record before it and its own best), an S-box or a benchmark.
+
+    A wide benchmark's earlier figures are the best without extra lines on Maslov's pages, from different circuits.
+    """
 
     name: str
     function: Function
@@ -47,7 +50,8 @@ def _entry(name: str, hex_: str, collection: str, table: str, *rest: str) -> Ent
         wire._replace(constant=None if constant == "-" else int(constant), garbage=mark == "1")
         for wire, constant, mark in zip(plain_wires(len(constants)), constants, garbage, strict=True)
     )
-    return Entry(name, Function.parse(hex_), collection, table or None, earlier_gc, earlier_qc, paper_qc, wires)
+    function = Function.parse(hex_) if len(hex_) <= 16 else Function(bytes.fromhex(hex_))
+    return Entry(name, function, collection, table or None, earlier_gc, earlier_qc, paper_qc, wires)
 
 
 @cache

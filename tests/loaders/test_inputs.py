@@ -1,6 +1,8 @@
 """What a FUNCTION resolves to: the inputs of `fixtures/inputs/index.csv`, names and options."""
 
 import csv
+from functools import reduce
+from operator import xor
 from pathlib import Path
 
 import pytest
@@ -150,6 +152,22 @@ def test_benchmarks_of_the_catalogue(target, notices):
         assert target(name).function == Circuit.parse(gates, 3).function
     assert not notices.texts and target("rd32-v0").function and "--dont-cares could do better" in notices.texts[0]
     assert target("rd32-v0", dont_cares=True).specification.values[:8] == tuple(4 * y for y in ADDER.values)
+
+
+def test_wide_functions_of_the_catalogue_follow_their_definitions(target):
+    def turned(x, by, bits):
+        return (x << by | x >> bits - by) & (1 << bits) - 1
+
+    assert target("chi5").function.vector == tuple(x ^ ~turned(x, 4, 5) & turned(x, 3, 5) for x in range(32))
+    for bits in (5, 6):
+        assert target(f"hwb{bits}").function.vector == tuple(turned(x, x.bit_count(), bits) for x in range(1 << bits))
+    powers = [1]  # of 3 in the field of AES
+    for _ in range(254):
+        powers.append(powers[-1] ^ powers[-1] << 1 ^ 0x11B * (powers[-1] >> 7))
+    aes = target("AES").function.vector
+    for exponent, x in enumerate(powers):
+        assert aes[x] == reduce(xor, (turned(powers[-exponent], by, 8) for by in range(5)), 0x63)
+    assert target("Ascon").function.hex.startswith("040b1f141a150902")
 
 
 def test_expressions_are_told_from_tables_and_names(target):
