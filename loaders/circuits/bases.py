@@ -44,7 +44,7 @@ class Bases:
             elif step.turn:
                 touched = turned and [line for line in step.controls + step.targets if line in turned]
                 seen = self._through_h(step) if touched else step
-                if seen is None or not _is_classical(seen):
+                if seen is None or not is_classical(seen):
                     blamed = turned[touched[0]] if touched and step.kind != "h" and step.turn == 1 else place
                     raise self._refusal(blamed, place)
                 if seen.kind == "x" and seen.turn != 1:
@@ -101,7 +101,8 @@ class Bases:
         return self._source.error(blamed.number, f"{quoted(blamed.word)} {cause}; revdb reads reversible logic only")
 
 
-def _is_classical(step: Step) -> bool:
+def is_classical(step: Step) -> bool:
+    """Whether the step is a gate of a `Circuit`, or an overall phase."""
     if step.kind == "phase":
         return not step.controls
     return step.kind == "swap" or (step.kind == "x" and step.turn in _KINDS)

@@ -50,7 +50,8 @@ class Definitions:
         return _as_one_step(steps, qubits) or steps
 
 
-def _apply(step: Step, state: list[complex]) -> None:
+def apply_step(step: Step, state: list[complex]) -> None:
+    """Change the amplitudes as the step does."""
     mask = sum(1 << line for line in step.controls + step.targets)
     firing = sum(1 << line for line in step.controls if line not in step.negative)
     places = [x for x in range(len(state)) if x & mask == firing]
@@ -70,7 +71,7 @@ def _apply(step: Step, state: list[complex]) -> None:
 def _after(steps: Sequence[Step], state: Sequence[complex]) -> list[complex]:
     result = list(state)
     for step in steps:
-        _apply(step, result)
+        apply_step(step, result)
     return result
 
 

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from revdb.loaders.circuits.bases import Bases, Place
+from revdb.loaders.circuits.bases import Place
 from revdb.loaders.circuits.comments import with_noted_order
+from revdb.loaders.circuits.folding import followed
 from revdb.loaders.circuits.qasm_comments import commented_wires
 from revdb.loaders.circuits.qasm_gates import Gates
 from revdb.loaders.circuits.qasm_syntax import NAME, Statement, evaluate, parse_call, split_list, statements, whole
@@ -30,7 +31,7 @@ _NOT_READ = {"if", "else", "for", "while", "switch", "def", "box", "let", "exter
 
 class _Program:
     def __init__(self, source: Source) -> None:
-        self._source, self._bases = source, Bases(source)
+        self._source, self._written = source, list[tuple[Steps, Place]]()
         self._constants: dict[str, float] = {}
         self._gates = Gates(source, self._constants)
         self._registers: dict[str, Sequence[int] | int] = {}
@@ -53,7 +54,7 @@ class _Program:
                 known[text] = self._call(number, text)
             name, steps = known[text]
             self._gates.work.spend(number, len(steps), 0)
-            self._bases.add(steps, Place(number, name))
+            self._written.append((steps, Place(number, name)))
         return self._circuit()
 
     def _other(self, statement: Statement, word: str) -> bool:
@@ -163,7 +164,8 @@ class _Program:
         return call.name, tuple(step for own in steps for step in own)
 
     def _circuit(self) -> Circuit:
-        source, gates = self._source, self._bases.gates()
+        source, bases = self._source, followed(self._source, self._written)
+        gates = bases.gates()
         if not self._names:
             raise source.error(source.last, "the file declares no qubits")
         if self._skipped:
@@ -174,7 +176,7 @@ class _Program:
         short = [re.sub(r"[\[\]]", "", name) for name in self._names]
         names = short if len(set(short)) == len(short) else self._names
         wires = tuple(Wire(name, name, name, 0 if line in self._zeros else None) for line, name in enumerate(names))
-        return self._bases.checked(Circuit(len(wires), gates, wires))
+        return bases.checked(Circuit(len(wires), gates, wires))
 
 
 def read_qasm(source: Source) -> Circuit:

@@ -19,10 +19,12 @@ def qasm_comments(circuit: Circuit, title: str) -> list[str]:
 
 
 def commented_wires(comments: Sequence[str], lines: int) -> tuple[Wire, ...]:
-    """The wires that `qasm_comments` describe; none unless they describe every line."""
+    """The wires that `qasm_comments` describe; none unless they describe every line but the ancillas."""
     wires = {}
     for match in filter(None, (_LINE.fullmatch(text) for text in comments if len(text) < _LONGEST)):
         line, name, constant, label, output = match.groups()
         value, garbage = int(constant) if constant else None, output == "garbage"
         wires[int(line)] = Wire(name, label or name, name if garbage else output, value, garbage)
+    if wires and any("clean ancilla" in text for text in comments):
+        wires |= {line: Wire(f"q{line}", "0", "0", 0) for line in range(len(wires), lines)}
     return tuple(wires.values()) if list(wires) == list(range(lines)) else ()

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from revdb.loaders.circuits.bases import Bases, Place
+from revdb.loaders.circuits.bases import Place
 from revdb.loaders.circuits.comments import portable_names
 from revdb.loaders.circuits.definitions import Definitions
+from revdb.loaders.circuits.folding import followed
 from revdb.loaders.circuits.gate_lines import GateReader, split_word
 from revdb.loaders.circuits.line_lists import LineLists, write_lists
 from revdb.loaders.circuits.steps import Steps, placed, standard_gate
@@ -73,15 +74,14 @@ class _Reader:
 
 def read_qc(source: Source) -> Circuit:
     """The circuit of a .qc file, if it is classical."""
-    lists, reader, bases = LineLists(source), _Reader(source), Bases(source)
+    lists, reader = LineLists(source), _Reader(source)
     for directive in source.directives():
         if directive.word != "begin":
             lists.add(directive)
         elif directive.rest:
             reader.define(directive)
         else:
-            for steps, place in reader.gates(lists.close(directive.number)):
-                bases.add(steps, place)
+            bases = followed(source, list(reader.gates(lists.close(directive.number))))
             source.finish("END")
             return bases.checked(lists.circuit(bases.gates()))
     raise source.cut_off("BEGIN and END")

@@ -29,7 +29,9 @@ def settled(turn: float) -> float:
     return turn - 2 if turn > 1 else turn
 
 
-def placed(steps: Steps, lines: Sequence[int], controls: Sequence[int] = (), negative: Sequence[int] = ()) -> Steps:
+def placed(
+    steps: Steps, lines: Sequence[int] | dict[int, int], controls: Sequence[int] = (), negative: Sequence[int] = ()
+) -> Steps:
     """The steps with each line i moved to `lines[i]`, and with more controls."""
     move = lines.__getitem__
     moved = {

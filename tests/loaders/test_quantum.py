@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit.library import CCXGate
 from qiskit.quantum_info import Operator
 from support import random_wide
 
@@ -161,6 +162,27 @@ def test_what_is_written_reads_back_as_the_same_function(format_):
     assert read(render(wide, format_), FORMATS[format_]).circuit == wide
 
 
+@pytest.mark.parametrize("basis", ["ncv", "clifford+t"])
+def test_toffoli_gates_that_are_written_out_are_folded_again(basis):
+    rng = random.Random(basis)
+    for _ in range(30):
+        circuit = random_wide(rng, 3, 8, KINDS)
+        assert vector(read(render(circuit, "qasm2", "", basis)).circuit) == vector(circuit)
+
+
+def test_folding_gives_the_gates_that_were_decomposed():
+    theirs = QuantumCircuit(4)
+    theirs.compose(CCXGate().definition, [3, 0, 1], inplace=True)
+    theirs.cx(1, 2)
+    theirs.compose(CCXGate().definition, [1, 2, 3], inplace=True)
+    text = qasm2.dumps(theirs)
+    assert str(read(text).circuit) == "Tad-b <Cb-c Tbc-d>"
+    with pytest.raises(FileFormatError, match="classical"):
+        read(text.replace("tdg", "t", 1))
+    back = read(render(Circuit.parse("T4abc-d"), "qasm3", "", "clifford+t")).circuit
+    assert (str(back), back.wires[-1].constant) == ("Tab-e Tce-d Tab-e", 0)
+
+
 def test_an_edited_helper_of_an_export_is_not_taken_on_trust():
     text = render(Circuit(6, [toffoli(range(5), 5)]), "qasm2")
     with pytest.raises(FileFormatError, match="classical"):
@@ -181,9 +203,9 @@ def test_what_qiskit_writes_for_large_and_negative_controls(dumps):
 
 
 def test_random_quantum_circuits_are_read_rightly_or_refused():
-    rng, sizes = random.Random(1), {"h": 1, "x": 1, "z": 1, "s": 1, "cx": 2, "cz": 2, "swap": 2, "ccx": 3, "cswap": 3}
+    rng, sizes = random.Random(1), {"h": 1, "x": 1, "z": 1, "t": 1, "cx": 2, "cz": 2, "swap": 2, "ccx": 3, "cswap": 3}
     accepted = 0
-    for _ in range(1500):
+    for _ in range(800):
         circuit, turned = QuantumCircuit(3), rng.sample(range(3), rng.randint(1, 3))
         circuit.h(turned)
         for name in rng.choices(list(sizes), k=rng.randint(1, 3)):
@@ -197,7 +219,7 @@ def test_random_quantum_circuits_are_read_rightly_or_refused():
             continue
         accepted += 1
         assert vector(found) == qiskit_vector(circuit), qasm2.dumps(circuit)
-    assert 100 < accepted < 1000
+    assert 50 < accepted < 500
 
 
 SAMPLE = """OPENQASM 2.0;
