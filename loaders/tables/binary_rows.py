@@ -34,14 +34,17 @@ def read_binary_rows(lines: Sequence[Line]) -> Parsed | None:
     if not all(_BITS.fullmatch(cell) for _, cells, _ in rows for cell in cells):
         return None
     _, first, split = rows[0]
-    header, header_split = _cells(lines[body[0] - 1].text[:400]) if body[0] else ([], None)
+    above = [line.text[:400] for line in lines[: body[0]] if re.search(r"\w", line.text)]
+    header, header_split = _cells(above[-1]) if above else ([], None)
     header = header if len(header) == len(first) else []
     split = split or (header_split if header else None)
     widths = list(map(len, first))
-    inputs = sum(widths[:split]) if split else len(rows).bit_length() - 1
+    inputs = sum(widths[:split]) if split else (len(rows) - 1).bit_length()
     bits = ["".join(cells).translate(OPEN_MARKS) for _, cells, _ in rows]
     if not split:
         distinct = len({row[:inputs] for row in bits}) == len(rows) == 1 << inputs
+        if header and not distinct and len({row[-inputs:] for row in bits}) == len(rows) and max(widths) == 1:
+            header, bits = header[-inputs:] + header[:-inputs], [row[-inputs:] + row[:-inputs] for row in bits]
         if len(first) < 2 or not (distinct or header) or inputs >= sum(widths) or (inputs < 2 and not header):
             return None
     elif inputs == 1 and len(rows) > 2:
@@ -59,8 +62,9 @@ def read_binary_rows(lines: Sequence[Line]) -> Parsed | None:
     if names and not by_number(names[inputs:]) and input_order != sorted(input_order):
         output_order = list(range(outputs))[::-1]
     whole = rearranged(table.whole(rows[-1][0], names[:inputs], names[inputs:]), input_order, output_order)
-    how = f"{names[input_order[0]]} is the first line" if names else "the last digit is the first line"
-    note = f"read as binary rows of {counted(inputs, 'input')} and {counted(outputs, 'output')}, where {how}"
+    sizes = f"{counted(inputs, 'input')} and {counted(outputs, 'output')}"
+    how = f"the inputs, first line first, are {', '.join(whole.input_names)}" if names else "the last bit is the lowest"
+    note = f"read as binary rows of {sizes}; {how}"
     return from_table(whole)._replace(numbers=not names or input_order[0] > 0).noting(note)
 
 

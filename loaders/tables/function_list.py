@@ -16,6 +16,7 @@ from typing import NamedTuple
 from revdb.errors import FileFormatError, RevdbError
 from revdb.loaders.arguments import is_expression, read_argument
 from revdb.loaders.tables.cells import DELIMITERS, records, split_cells
+from revdb.loaders.tables.markup import whole_numbers
 from revdb.loaders.tables.numbers import counts_up, is_digits, words_of
 from revdb.loaders.tables.parsed import Parsed
 from revdb.loaders.text import code_page, decode, is_unicode, path_text, quoted, read_bytes
@@ -169,7 +170,9 @@ def _valid_position(cells: list[str]) -> int | None:
 
 def _unmarked(cell: str) -> str:
     """Spreadsheets keep a leading zero by an apostrophe before it, and may write 7 as 7.0."""
-    return re.sub(r"^'([0-9a-fA-FxX]+)'?$|^([0-9]{1,16})[.,]0+$", r"\1\2", cell)
+    return re.sub(
+        r"^'([0-9a-fA-FxX]+)'?$|^([0-9]{1,16})[.,]0+$", r"\1\2", whole_numbers(cell) if "e+0" in cell.lower() else cell
+    )
 
 
 def _merged(cells: list[str]) -> list[str]:

@@ -96,7 +96,7 @@ def _readings(words: Sequence[str]) -> Iterator[tuple[str, Sequence[int | None],
             for length in lengths:
                 if 0 <= length - len(digits) < 2 * width and (len(digits) == length or len(digits) > 2):
                     if len(digits) == length:
-                        yield "as hex digits", _split(digits, width), False
+                        yield "as hex digits", _split(digits, width), length == 2
                     elif len(words) == 1 and is_permutation(values := _split(digits.zfill(length), width)):
                         yield "with a leading zero restored", values, True
 

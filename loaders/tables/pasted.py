@@ -39,7 +39,7 @@ def read_text(text: str) -> Parsed:
         or read_binary_rows(lines)
         or read_pairs(lines)
         or read_declaration(code)
-        or read_rows(value_rows(lines))
+        or read_rows(lines)
     )
 
 

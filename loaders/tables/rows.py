@@ -20,6 +20,7 @@ from revdb.loaders.tables.parsed import Parsed, TableError, bits_for, from_value
 from revdb.loaders.text import quoted
 
 SEVERAL = "this lists several functions; give them to `revdb batch`, one a line"
+_INPUT_LABELS = ("x", "in", "input", "inputs")
 _CALL = re.compile(r"(?<![\w'])[^\W\d][\w^{}'-]{0,20}[(\[]\s?[^\W\d]\w{0,9}\s?[)\]]")  # S(x)
 _LABEL = re.compile(r"[^,=:]{0,200}?[^\W\d][^,=:]{0,200}?(?:=|:(?!\w\w:))|[0-9a-fA-Fx]{1,6}:(?=\s)")
 _VALUE = r"(?:[0-9]{1,4}')?[\w*?-]{1,20}?"
@@ -114,8 +115,9 @@ def from_pairs(pairs: Sequence[Pair]) -> Parsed:
     return from_values(read) if read else read_words(values)
 
 
-def read_rows(rows: Sequence[Row]) -> Parsed:
-    """The function or table that the rows lay out."""
+def read_rows(lines: Sequence[Line]) -> Parsed:
+    """The function or table that the lines lay out."""
+    rows = value_rows(lines)
     if not rows:
         raise TableError("this holds no list of whole numbers")
     words = [word for row in rows for word in row.words]
@@ -128,11 +130,13 @@ def read_rows(rows: Sequence[Row]) -> Parsed:
     if parsed := _two_rows(rows) or _grid(rows):
         return parsed
     if len(rows) > 2 and all(len(row.words) == 2 and not row.label for row in rows):
-        return from_pairs([Pair(row.number, *row.words) for row in rows])
+        return _two_columns(rows, [line for line in lines if line.number < rows[0].number])
     if sum(len("".join(row.words)) >= 8 and bool(as_permutation(row.words)) for row in rows[:50]) > 1:
         raise TableError(SEVERAL)
     for row in rows:
         stray = [word for word in row.label if row is not rows[0] and not word.endswith(":")]
+        if stray == ["value"]:
+            raise TableError("this row of values does not stand under as many inputs, counting from 0", row.number)
         if wrong := stray + [word for word in row.words if not number(word)]:
             raise TableError(f"{quoted(wrong[0])} is not a whole number", row.number)
     half = len(words) // 2
@@ -145,6 +149,15 @@ def read_rows(rows: Sequence[Row]) -> Parsed:
         raise TableError(str(error), rows[0].number) from None
 
 
+def _two_columns(rows: Sequence[Row], above: Sequence[Line]) -> Parsed:
+    """Inputs beside values. The inputs stand first, unless the header says otherwise."""
+    header = [word for line in above[-1:] for word in words_of(_CALL.sub("value", line.text))]
+    flipped = len(header) == 2 and header[1] in _INPUT_LABELS and header[0] not in _INPUT_LABELS
+    pairs = [Pair(row.number, *row.words[:: -1 if flipped else 1]) for row in rows]
+    doubtful = not header and counts_up([pair.value for pair in pairs]) and not counts_up([p.input for p in pairs])
+    return from_pairs(pairs).noting("read the first column as the inputs, though the second counts up" * doubtful)
+
+
 def _unlabelled(row: Row, count: int) -> list[str]:
     """The row's values, where a label such as `x` or `f` has passed for one."""
     return row.words[1:] if len(row.words) == count + 1 and row.words[0][0].isalpha() else row.words
@@ -155,6 +168,8 @@ def _two_rows(rows: Sequence[Row]) -> Parsed | None:
     if len(rows) % 2:
         return None
     pairs: list[Pair] = []
+    if len(rows) == 2 and rows[0].label and _named_inputs(rows[1], _unlabelled(rows[1], len(rows[0].words))):
+        rows = rows[::-1]
     for top, bottom in zip(rows[::2], rows[1::2], strict=True):
         inputs = top.words[1:] if top.words[:1] == ["x"] else top.words
         inputs = inputs[1:] if len(rows) == 2 and counts_up(inputs[1:]) and inputs[0].isalpha() else inputs
@@ -173,7 +188,7 @@ def _two_rows(rows: Sequence[Row]) -> Parsed | None:
 def _named_inputs(row: Row, inputs: list[str]) -> bool:
     """Whether a row that does not count up is labelled as the inputs."""
     label = "".join(row.label or row.words[:1]).strip("=: ").lower()
-    return label in ("x", "in", "input", "inputs") and bool(as_permutation(inputs))
+    return label in _INPUT_LABELS and bool(as_permutation(inputs))
 
 
 def _grid(rows: Sequence[Row]) -> Parsed | None:

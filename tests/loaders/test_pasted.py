@@ -71,6 +71,10 @@ def spellings(vector):
         )
         yield "columns", "x,f(x)\n" + "\n".join(beside(pair, ",") for pair in pairs)
         yield "markdown columns", "| in | out |\n|---|---|\n" + "\n".join(f"| {beside(p, ' | ')} |" for p in pairs)
+        yield "values first", "f(x);x\n" + "\n".join(beside(pair[::-1], ";") for pair in pairs)
+        yield "inputs below", f"S(x) {joined(vector)}\nx {joined(inputs)}"
+        yield "pandas", ",x,y,note\n" + "\n".join(f"{x},{x},{y}.0,{'see 2' * (x % 2)}" for x, y in pairs)
+        yield "savetxt", joined(vector, "{:.18e}", "\n")
         yield "tuples", str(pairs)
         yield "digits", digits
         yield "0x digits", "0x" + digits
@@ -126,8 +130,8 @@ def test_every_spelling_of_a_random_function_reads_the_same_as_argument_and_as_f
         ("(7, 1, 4, 3, 0, 2, 6, 5)", THREE, "as a vector"),
         ("(0, 1, 3, 2)", "0132", "as a vector"),
         ("((7,1,4,3),(0,2,6,5))", THREE, "as a vector"),
-        ("a b | p q\n0 0 | 0 0\n0 1 | 0 1\n1 0 | 1 1\n1 1 | 1 0", "0321", "a is the first line"),
-        ("x1,x0,y1,y0\n0,0,0,0\n0,1,0,1\n1,0,1,1\n1,1,1,0", "0132", "x0 is the first line"),
+        ("a b | p q\n0 0 | 0 0\n0 1 | 0 1\n1 0 | 1 1\n1 1 | 1 0", "0321", "first, are a, b"),
+        ("x1,x0,y1,y0\n0,0,0,0\n0,1,0,1\n1,0,1,1\n1,1,1,0", "0132", "first, are x0, x1"),
     ],
 )
 def test_a_guess_is_stated(text, digits, note):
@@ -167,6 +171,7 @@ OPEN = Table(2, 2, (3, 0, 1, 0), (3, 0, 3, 0))
             "a,b,sum,carry\n0,0,0,0\n0,1,1,0\n1,0,1,0\n1,1,0,1",
             Table(2, 2, (0, 1, 1, 2), (3,) * 4, ("a", "b"), ("sum", "carry")),
         ),
+        ("f,p,q\n0,0,0\n0,0,1\n1,1,0\n0,1,1", Table(2, 1, (0, 1, 0, 0), (1,) * 4, ("p", "q"), ("f",))),
         (
             "| p | q | less |\n|--|--|--|\n| 0 | 0 | 0 |\n| 0 | 1 | 1 |\n| 1 | 0 | 0 |\n| 1 | 1 | - |",
             Table(2, 1, (0, 0, 1, 0), (1, 1, 1, 0), ("p", "q"), ("less",)),
