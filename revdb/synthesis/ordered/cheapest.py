@@ -49,19 +49,22 @@ class Search:
         """The best circuit, or at a limit the best so far."""
         question, known, pairs = self._question, self._known, "qc" in self._question.measures
         first, library = self._alone(0), self._libraries[question.measures[0]]
-        start, capped = (first, None) if question.at_most is None else self._within_cap()
+        start, capped = (first, None) if question.at_most is None else self._within_cap(question.at_most)
         circuit = min((other.circuit for other in (known, start) if other), key=question.costs)
         best = Path(question.costs(circuit), list(circuit.gates), gate_keys([circuit.gates])[0])
         bound, stopped = max(first.lower_bound, known.lower_bound if known else 0), first.stopped
+        step = math.gcd(library.t4_cost, *library.weights)
         try:
             while not stopped:
+                if start is not first and best.costs == (bound, start.lower_bound):
+                    return self._found(best, best.costs, None)
                 rising = _Reach(library, bound, first.cost)
                 reach = min(rising, capped, key=self._seconds) if capped else rising
                 graph = circuit_graph(self._engine, reach.library, self._goals, reach.cost, reach.least, pairs)
                 best = _better(BestPaths(graph, self._order, self._engine.work).best(graph.nodes(self._goals)), best)
                 if reach is capped or best.costs[0] <= bound:
                     return self._found(best, best.costs, None)
-                bound += math.gcd(library.t4_cost, *library.weights)
+                bound = (bound // step + 1) * step
         except LimitError as limit:
             stopped = limit
         if first.proven and (near := graph_around(self._engine, library, best.gates, pairs)):
@@ -77,13 +80,10 @@ class Search:
         alone = replace(self._question, measures=self._question.measures[one], at_most=None)
         return known if known and known.proven else answer(self._engine, alone, known)
 
-    def _within_cap(self) -> tuple[Answer, _Reach | None]:
-        """A circuit within the cap, and all such circuits if there is a graph of them."""
-        measure, cap = self._question.measures[1], self._question.at_most or 0
+    def _within_cap(self, cap: int) -> tuple[Answer, _Reach | None]:
+        """The answer for the second measure, and all circuits within the cap if there is a graph of them."""
+        least, measure = self._alone(1), self._question.measures[1]
         library = self._libraries.get(measure)
-        if self._known and not library:
-            return self._known, None
-        least = self._alone(1)
         if least.cost > cap:
             raise least.stopped or Impossible(f"no circuit of {self._question.gate_set} has {measure} {cap} or less")
         return least, _Reach(library, cap, least.lower_bound) if library else None
