@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -233,30 +233,27 @@ class Database:
 
     def optimize(
         self,
-        path: StrPath,
+        path: StrPath | Circuit | Iterable[Circuit],
         output: StrPath | None = None,
         *,
-        minimize: str = "qc",
+        minimize: Minimize | None = DEFAULT_QC,
+        weights: Weights | None = None,
         merge_large: bool = False,
+        effort: float | None = None,
         overwrite: bool = False,
         time_limit: float | None = None,
     ) -> OptimizeResult:
         """Make a circuit file, or each in a folder, cheaper; store both circuits and write to `output`.
 
         `merge_large` also merges gates too large for a window. An input file is replaced only with
-        `overwrite`. In a folder, bad files are in `errors`.
+        `overwrite`. In a folder, bad files are in `errors`. A circuit, or a list of them, is optimised in memory
+        and not stored. An `effort` makes the work quick: 1 is the usual annealing, from smaller tables.
         """
         from revdb.jobs.optimize import optimize
 
         with self._workspace.searching(time_limit):
-            return optimize(
-                self._workspace,
-                Path(path),
-                None if output is None else Path(output),
-                minimize,
-                merge_large,
-                overwrite,
-            )
+            target = None if output is None else Path(output)
+            return optimize(self._workspace, path, target, minimize, merge_large, overwrite, weights, effort)
 
     def circuit(self, id: int) -> Circuit:
         """The stored circuit with this id."""

@@ -113,8 +113,12 @@ class Optimization:
     before_id: int | None  # None for a circuit given in memory, which is not stored
     after_id: int | None
     checked: str
-    proven: bool  # no circuit on these lines costs less
+    proven: bool  # no circuit of `gate_set` on these lines costs less, and the input has no other gates
     complete: bool  # no limit stopped the rewriting
+    gate_set: str = "mct"
+    minimize: str = "qc"
+    cost_before: int = 0  # by that measure
+    cost_after: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from revdb.circuit_files import write_circuit
 from revdb.cli import options as o
 from revdb.cli import results
+from revdb.cli.file_commands import Decompose, require_output, write_output
 from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.function import Function
 from revdb.model.question import Asking
@@ -19,7 +19,7 @@ from revdb.system.resources import format_size
 def build(
     ctx: typer.Context,
     depth: Annotated[int, typer.Option("--depth", min=0, help="The greatest gate count or cost.")],
-    lines: Annotated[int, typer.Option("--lines", min=1, max=4)] = 4,
+    lines: Annotated[int, typer.Option("--lines", min=1, max=5)] = 4,
     minimize: o.Minimize = "gc",
     gate_set: o.GateSetName = "mct",
     coupling: o.Coupling = None,
@@ -62,6 +62,7 @@ def synth(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="Also write a .real, .tfc, .qasm, .qasm3, .tex or .svg file.")
     ] = None,
+    decompose: Decompose = None,
     as_json: o.Json = False,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
@@ -72,6 +73,7 @@ def synth(
 
     Example: revdb synth PRESENT --minimize qc_plain --free-outputs
     """
+    require_output(output, decompose)
     if output:
         from revdb.loaders.circuits.writers import format_for
 
@@ -83,8 +85,7 @@ def synth(
         print_json(results.synthesis_json(found))
     else:
         results.print_synthesis(found, msb_first)
-    if output:
-        write_circuit(found.circuit, output, title=found.function)
+    write_output(found.circuit, output, found.function, decompose=decompose, quiet=as_json)
     results.finish(found.complete)
 
 

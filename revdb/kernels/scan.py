@@ -7,7 +7,7 @@ that is the same for a whole class, at a sixth of the instructions, and asks a B
 import numpy as np
 
 from revdb.kernels.jit import I32, U64, inlined, kernel
-from revdb.kernels.keys import ONES, Tables, invert, load_keys, pair, then, unpack
+from revdb.kernels.keys import ONES, Tables, invert, load_keys, pair, scratch, then, unpack
 from revdb.kernels.simd import (
     Vector,
     atomic_or,
@@ -46,10 +46,9 @@ def _describe_points(forward: Vector, backward: Vector) -> Tables:
 
 
 @inlined
-def _bloom_probe(functions: Tables, inverses: Tables, bloom: U64) -> tuple[Vector, Vector]:
-    """The word of the filter that belongs to each function's fingerprint, and its four bits there."""
-    even, odd = _describe_points(functions[0], inverses[0]), _describe_points(functions[1], inverses[1])
-    hashed = mix(hash_multisets(even[0], even[1], odd[0], odd[1]))
+def bloom_probe(fingerprints: Vector, bloom: U64) -> tuple[Vector, Vector]:
+    """The word of the filter that belongs to each fingerprint, and its four bits there."""
+    hashed = mix(fingerprints)
     bits = _1 << (hashed >> _8 & _63) | _1 << (hashed >> _14 & _63)
     return place(hashed, len(bloom)), bits | _1 << (hashed >> _20 & _63) | _1 << (hashed >> _26 & _63)
 
@@ -57,7 +56,8 @@ def _bloom_probe(functions: Tables, inverses: Tables, bloom: U64) -> tuple[Vecto
 @inlined
 def _request(ring: U64, at: np.uint64, functions: Tables, inverses: Tables, bloom: U64) -> None:
     """Note eight probes in the ring, and start fetching their words."""
-    words, bits = _bloom_probe(functions, inverses, bloom)
+    even, odd = _describe_points(functions[0], inverses[0]), _describe_points(functions[1], inverses[1])
+    words, bits = bloom_probe(hash_multisets(even[0], even[1], odd[0], odd[1]), bloom)
     store(ring, at + _WORDS, words)
     store(ring, at + _BITS, bits)
     for lane in range(8):
@@ -108,3 +108,16 @@ def scan(keys: U64, inverted: bool, tails: U64, bloom: U64, work: U64, products:
             _request(ring, at, product, then(undo, backward), bloom)
             step += 1
     return count
+
+
+def enter_in_bloom(bloom: U64, keys: U64) -> None:
+    """`add_to_bloom`, with room of its own to work in."""
+    add_to_bloom(bloom, keys, scratch(WORK_WORDS))
+
+
+def passing(keys: U64, inverted: bool, tails: U64, bloom: U64) -> tuple[U64, I32]:
+    """The `products` and `found` of `scan`."""
+    room = len(keys) * len(tails) + 1
+    products, found = np.empty(room, np.uint64), np.empty(room, np.int32)
+    count = scan(keys, inverted, tails, bloom, scratch(WORK_WORDS), products, found)
+    return products[:count], found[:count]

@@ -26,7 +26,7 @@ _X86 = (
 )
 
 _VectorType = type("Vector", (types.Type,), {"__module__": __name__})
-_VECTOR = _VectorType("revdb_vector")
+VECTOR = _VectorType("revdb_vector")
 register_model(_VectorType)(lambda manager, type_: models.PrimitiveModel(manager, type_, _LANES))
 
 
@@ -35,7 +35,7 @@ def features_of(triple: str, features: str) -> list[str]:
     return ["+neon"] if triple.startswith(("aarch64-", "arm64")) else features.split(",")
 
 
-def _instruction(result: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def instruction(result: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make a numba intrinsic of `emit(code, *arguments)`. Integers arrive as i64, arrays as pointers."""
 
     def define(emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -96,25 +96,25 @@ def _x86(code: Any, which: int, element: Any, first: Any, second: Any) -> Any:
     return row and _by_register(code, f"llvm.x86.{row[2 + which]}", row[1], element, first, second)
 
 
-@_instruction(_VECTOR)
+@instruction(VECTOR)
 def splat(code: Any, value: Any) -> Any:
     """`value` in every lane."""
     return _splat(code, value)
 
 
-@_instruction(_VECTOR)
+@instruction(VECTOR)
 def load(code: Any, array: Any, index: Any) -> Any:
     """The eight uint64 from flat position `index` of a contiguous array."""
     return code.load(code.bitcast(code.gep(array, [index]), _LANES.as_pointer()), align=8)
 
 
-@_instruction(types.none)
+@instruction(types.none)
 def store(code: Any, array: Any, index: Any, vector: Any) -> None:
     """The inverse of `load`."""
     code.store(vector, code.bitcast(code.gep(array, [index]), _LANES.as_pointer()), align=8)
 
 
-@_instruction(_VECTOR)
+@instruction(VECTOR)
 def shuffle(code: Any, table: Any, index: Any) -> Any:
     """Byte i is `table[index[i]]`, within each 16 bytes. Indices are below 16."""
     table, index = code.bitcast(table, _BYTES), code.bitcast(index, _BYTES)
@@ -132,7 +132,7 @@ def shuffle(code: Any, table: Any, index: Any) -> Any:
     return code.bitcast(result, _LANES)
 
 
-@_instruction(_VECTOR)
+@instruction(VECTOR)
 def pack_nibbles(code: Any, even: Any, odd: Any) -> Any:
     """Eight 16-byte tables as eight uint64, byte 0 lowest: `even` gives lanes 0, 2, 4, 6."""
     even, odd = code.bitcast(even, _BYTES), code.bitcast(odd, _BYTES)
@@ -144,7 +144,7 @@ def pack_nibbles(code: Any, even: Any, odd: Any) -> Any:
     return code.bitcast(code.or_(_pick(code, even, odd, low), high), _LANES)
 
 
-@_instruction(types.UniTuple(_VECTOR, 2))
+@instruction(types.UniTuple(VECTOR, 2))
 def unpack_nibbles(code: Any, lanes: Any) -> Any:
     """The inverse of `pack_nibbles`."""
     packed = code.bitcast(lanes, _BYTES)
@@ -153,7 +153,7 @@ def unpack_nibbles(code: Any, lanes: Any) -> Any:
     return cgutils.pack_array(code, [code.bitcast(v, _LANES) for v in _interleave(code, low, high, _BYTES)])
 
 
-@_instruction(types.UniTuple(_VECTOR, 2))
+@instruction(types.UniTuple(VECTOR, 2))
 def order_bytes(code: Any, first: Any, second: Any) -> Any:
     """The lesser and the greater of each two bytes."""
     first, second = code.bitcast(first, _BYTES), code.bitcast(second, _BYTES)
@@ -186,7 +186,7 @@ def _dot_pairs(code: Any, first: Any, second: Any) -> Any:
     return code.add(*(_pick(code, products, products, list(range(side, 32, 2))) for side in (0, 1)))
 
 
-@_instruction(_VECTOR)
+@instruction(VECTOR)
 def hash_multisets(code: Any, even_low: Any, even_high: Any, odd_low: Any, odd_high: Any) -> Any:
     """Hash eight sets of sixteen (low byte, high byte) pairs, whatever their order, to eight lanes."""
     sums = []
@@ -202,13 +202,13 @@ def hash_multisets(code: Any, even_low: Any, even_high: Any, odd_low: Any, odd_h
     return code.bitcast(totals, _LANES)
 
 
-@_instruction(_VECTOR)
+@instruction(VECTOR)
 def where_less(code: Any, left: Any, right: Any, yes: Any, no: Any) -> Any:
     """`yes` in the lanes where `left < right` as signed numbers, which AVX2 compares directly; else `no`."""
     return code.select(code.icmp_signed("<", left, right), _splat(code, yes), _splat(code, no))
 
 
-@_instruction(types.uint64)
+@instruction(types.uint64)
 def first_zero(code: Any, first: Any, second: Any) -> Any:
     """The first lane in which either vector is 0, or 8."""
     zero = ir.Constant(_LANES, None)
@@ -216,7 +216,7 @@ def first_zero(code: Any, first: Any, second: Any) -> Any:
     return code.zext(code.cttz(code.bitcast(lanes, _I8), ir.IntType(1)(0)), _I64)
 
 
-@_instruction(types.none)
+@instruction(types.none)
 def prefetch(code: Any, array: Any, index: Any) -> None:
     """Start fetching `array[index]` from memory."""
     address = code.bitcast(code.gep(array, [index]), _I8.as_pointer())
@@ -225,14 +225,14 @@ def prefetch(code: Any, array: Any, index: Any) -> None:
     code.call(function, [address, _I32(0), _I32(3), _I32(1)])
 
 
-@_instruction(types.uint64)
+@instruction(types.uint64)
 def compare_and_swap(code: Any, array: Any, index: Any, expected: Any, value: Any) -> Any:
     """Set `array[index]` to `value` if it is `expected`, atomically. Returns what was there."""
     result = code.cmpxchg(code.gep(array, [index]), expected, value, "monotonic", "monotonic")
     return code.extract_value(result, 0)
 
 
-@_instruction(types.none)
+@instruction(types.none)
 def atomic_or(code: Any, array: Any, index: Any, bits: Any) -> None:
     """`array[index] |= bits`, atomically."""
     code.atomic_rmw("or", code.gep(array, [index]), bits, "monotonic")
@@ -240,8 +240,8 @@ def atomic_or(code: Any, array: Any, index: Any, bits: Any) -> None:
 
 def _define_operator(function: Any, method: str) -> None:
     """Let a Python operator work lane by lane, on two vectors or on a vector and a uint64."""
-    pairs = [(_VECTOR, _VECTOR), (_VECTOR, types.uint64), (types.uint64, _VECTOR)]
-    type_callable(function)(lambda _context: lambda left, right: _VECTOR if (left, right) in pairs else None)
+    pairs = [(VECTOR, VECTOR), (VECTOR, types.uint64), (types.uint64, VECTOR)]
+    type_callable(function)(lambda _context: lambda left, right: VECTOR if (left, right) in pairs else None)
     for pair in pairs:
         lower_builtin(function, *pair)(
             lambda _context, code, _signature, values: getattr(code, method)(*(_splat(code, v) for v in values))

@@ -1,7 +1,4 @@
-"""The model's functions and libraries as the arrays that kernels take.
-
-Kernels work on four lines. A function of fewer is there the one that leaves the others alone.
-"""
+"""The model's functions and libraries as the arrays that kernels take."""
 
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -9,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revdb.kernels.jit import I32, U64
-from revdb.kernels.keys import canonical, compose, inverse, paired_tables
+from revdb.kernels.jit import I32
 from revdb.kernels.table import LOW_BITS, U16
+from revdb.layers.space import Key, Keys, Space, Tables, space_of
+from revdb.layers.space import narrow as narrow
+from revdb.layers.space import wide_key as wide_key
+from revdb.layers.space import widen as widen
 from revdb.model.function import Function, line_permutation
 from revdb.model.gate import Gate
 from revdb.model.gate_set import GateSet
@@ -19,72 +19,57 @@ from revdb.model.library import Library, library_for
 from revdb.model.simulate import classical_vector
 
 
-def wide_key(function: Function) -> np.uint64:
-    """The key of `function` on four lines."""
-    size = len(function.vector)
-    return np.uint64(Function(function.vector[x % size] + x // size * size for x in range(16)).key)
-
-
-def gate_keys(sequences: Iterable[Iterable[Gate]]) -> U64:
-    """The key of each sequence of gates on four lines."""
-    return np.array([Function(classical_vector(gates, 4)).key for gates in sequences], np.uint64)
-
-
-def widen(keys: U64, lines: int) -> U64:
-    """Stored keys as kernels see them."""
-    for line in range(lines, 4):
-        keys = keys << np.uint64(4 << line) | keys | np.uint64(int(f"{1 << line}" * (1 << line), 16))
-    return keys
-
-
-def narrow(keys: U64, lines: int) -> U64:
-    """The inverse of `widen`."""
-    return keys if lines == 4 else keys >> np.uint64(64 - (4 << lines))
+def gate_keys(sequences: Iterable[Iterable[Gate]], lines: int = 4) -> Keys:
+    """The key of each sequence of gates."""
+    return space_of(lines).keys_of([Function(classical_vector(gates, lines)) for gates in sequences])
 
 
 class LibraryArrays(NamedTuple):
     """A library, compiled."""
 
-    moves: U64  # keys
-    undo: U64  # keys of their inverses
-    move_tables: U64  # both, as `paired_tables`
-    undo_tables: U64  # the same, the inverse first
+    space: Space
+    moves: Keys
+    undo: Keys  # their inverses
+    move_tables: Tables
+    undo_tables: Tables
     weights: I32
-    symmetries: U64  # keys of the functions that move the lines
-    symmetry_tables: U64
+    symmetries: Keys  # the functions that move the lines
+    symmetry_tables: Tables
     relabelled: U16  # [symmetry, move] is 1 + the relabelled move; the extra last row is "unknown"
 
-    def relabel(self, keys: U64, symmetries: "U64 | np.uint64") -> U64:
+    def relabel(self, keys: Keys, symmetries: Keys | Key) -> Keys:
         """`keys` with their lines moved by the symmetries with the given keys. The arguments broadcast."""
-        return compose(compose(symmetries, keys, invert_first=True), symmetries)
+        return self.space.compose(self.space.compose(symmetries, keys, invert_first=True), symmetries)
 
 
 @cache
 def arrays_of(library: Library) -> LibraryArrays:
     """The arrays of `library`."""
-    moves = gate_keys(move.gates for move in library.moves)
-    symmetries = np.array([wide_key(Function(line_permutation(lines))) for lines in library.symmetries])
+    space = space_of(library.lines)
+    moves = gate_keys((move.gates for move in library.moves), library.lines)
+    symmetries = space.keys_of([Function(line_permutation(lines)) for lines in library.symmetries])
     # Two Peres pairs can compute the same function: either serves, as they weigh the same.
     index = {key: number for number, key in reversed(list(enumerate(moves.tolist(), 1)))}
-    moved = compose(compose(symmetries[:, None], moves, invert_first=True), symmetries[:, None])
+    moved = space.compose(space.compose(symmetries[:, None], moves, invert_first=True), symmetries[:, None])
     relabelled = [[index[key] for key in row] for row in moved.tolist()] + [[int(LOW_BITS)] * len(moves)]
     return LibraryArrays(
+        space,
         moves,
-        inverse(moves),
-        paired_tables(moves),
-        paired_tables(inverse(moves)),
+        space.inverse(moves),
+        space.paired_tables(moves),
+        space.paired_tables(space.inverse(moves)),
         np.array([move.weight for move in library.moves], np.int32),
         symmetries,
-        paired_tables(symmetries),
+        space.paired_tables(symmetries),
         np.array(relabelled, np.uint16),
     )
 
 
 def class_keys(functions: Sequence[Function], gate_set: GateSet) -> list[int]:
-    """The key of each function's canonical representative under the symmetries of `gate_set`."""
-    keys = np.array([function.key for function in functions], np.uint64)
+    """The key of each canonical representative under the symmetries of `gate_set`; on five lines, its rank's words."""
+    found: dict[Function, int] = {}
     for lines in {function.lines for function in functions}:
-        chosen = np.array([function.lines == lines for function in functions])
-        symmetries = arrays_of(library_for(lines, gate_set, "gc")).symmetry_tables
-        keys[chosen] = narrow(canonical(widen(keys[chosen], lines), symmetries)[0], lines)
-    return [int(key) for key in keys]
+        chosen, arrays = [f for f in functions if f.lines == lines], arrays_of(library_for(lines, gate_set, "gc"))
+        stored = narrow(arrays.space.canonical(arrays.space.keys_of(chosen), arrays.symmetry_tables)[0], lines).tolist()
+        found |= zip(chosen, stored if lines < 5 else [1 << 128 | a << 64 | b for a, b in stored], strict=True)
+    return [found[function] for function in functions]

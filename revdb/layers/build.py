@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 
-from revdb.kernels import table as hashing
-from revdb.kernels.expand import WORK_WORDS, expand
 from revdb.kernels.jit import U64
-from revdb.kernels.keys import IDENTITY, ONES, aligned, scratch
-from revdb.layers.arrays import arrays_of, narrow, widen
+from revdb.kernels.keys import ONES, aligned
+from revdb.kernels.table import U16, VALUE
+from revdb.layers.arrays import arrays_of, narrow
 from revdb.layers.sizes import Sizes
+from revdb.layers.slots import Range, Slots
 from revdb.model.library import Layer, Library
 from revdb.store.last_gate import LastGate
-from revdb.store.layer_files import PIECE_ROWS, LayerFiles, Piece
+from revdb.store.layer_files import LayerFiles, Piece
 from revdb.system.work import Work
 
 SMALLEST_TABLE = 32_000_000  # bytes; a build that is short of memory always has this much
@@ -32,7 +33,9 @@ def empty_table(slots: int, work: Work) -> U64:
 
 def table_bytes(layer: Layer, sizes: Sizes) -> int:
     """The memory that is expected to build `layer` in a single pass."""
-    return 8 * int(sum(map(sizes.of, sizes.up_to(layer.t4, layer.level))) / _LOAD + 100_000)
+    return (16 if layer.library.lines == 5 else 8) * int(
+        sum(map(sizes.of, sizes.up_to(layer.t4, layer.level))) / _LOAD + 100_000
+    )
 
 
 def build_pieces(layer: Layer, sizes: Sizes, files: LayerFiles, work: Work, room: int) -> Iterator[Piece]:
@@ -44,19 +47,17 @@ def build_pieces(layer: Layer, sizes: Sizes, files: LayerFiles, work: Work, room
     """
     library, wanted = layer.library, table_bytes(layer, sizes)
     if layer.cost == 0:
-        yield _as_piece(np.array([IDENTITY >> np.uint64(16) << np.uint64(16) | np.uint64(1)]), library)
+        identity = narrow(np.array([arrays_of(library).space.identity]), library.lines)
+        yield _as_piece(library, identity, np.zeros(1, np.uint16), np.zeros(1, bool))
         return
     ranges, done = [(np.uint64(0), ONES)], 0
     while ranges:
         parts, (low, high) = done + len(ranges), ranges.pop()
         what = f"the {layer}" if parts == 1 else f"the {layer}, part {done + 1} of {parts}"
-        one = _Pass(library, work, low, high, min(wanted, room) // 8)
+        one = _Pass(library, work, (low, high), min(wanted, room))
         if one.fill(layer, sizes, files, room, what):
-            found, done = hashing.gather_valued(one.table), done + 1
-            with work.reporter.task(f"Writing {what}", found) as advance:
-                for piece in work.map(lambda run: _as_piece(run, library), _ordered_runs(one.table[:found]), ahead=2):
-                    yield piece
-                    advance(len(piece.canonical))
+            yield from one.pieces(what)
+            done += 1
         else:
             wanted = max(wanted, 2 * one.table.nbytes)
             ranges += reversed(one.cut(wanted // room + 1 if parts == 1 else 2) if wanted > room else [(low, high)])
@@ -64,11 +65,11 @@ def build_pieces(layer: Layer, sizes: Sizes, files: LayerFiles, work: Work, room
 
 
 class _Pass:
-    """The table of the slots from `low` up to `high`."""
+    """The table, of `size` bytes, for one range of keys."""
 
-    def __init__(self, library: Library, work: Work, low: np.uint64, high: np.uint64, slots: int) -> None:
-        self._library, self._work, self._low, self._high = library, work, low, high
-        self.table = empty_table(slots, work)
+    def __init__(self, library: Library, work: Work, wanted: Range, size: int) -> None:
+        self._library, self._work, self._range, self._slots = library, work, wanted, _slots_for(library.lines)
+        self.table = self._empty(size)
 
     def fill(self, layer: Layer, sizes: Sizes, files: LayerFiles, room: int, what: str) -> bool:
         """Enter the lighter classes and all products. False if they do not fit in `room` bytes."""
@@ -79,8 +80,7 @@ class _Pass:
         def parts() -> Iterator[Part]:
             for source, weight in sources:
                 for index in range(len(files.entries(source))):
-                    keys = widen(files.keys(source, index), self._library.lines)
-                    size = _PRODUCTS_PER_CALL // self._products(weight)
+                    keys, size = files.keys(source, index), _PRODUCTS_PER_CALL // self._products(weight)
                     yield from ((keys[start : start + size], weight) for start in range(0, len(keys), size))
 
         def until_refused(waiting: Iterator[Part]) -> Iterator[Part]:
@@ -108,44 +108,48 @@ class _Pass:
         return 1 if weight is None else 2 * len(self._library.moves[self._library.weights[weight]])
 
     def _add(self, keys: U64, weight: int | None) -> bool:
-        library, arrays = self._library, arrays_of(self._library)
+        library, arrays, slots = self._library, arrays_of(self._library), self._slots
         if weight is None:
-            slots = np.empty_like(keys)
-            hashing.to_slots(keys, 0, slots)
-            return hashing.insert(self.table, slots[(self._low <= slots) & (slots < self._high)])
+            return slots.insert(self.table, slots.within(slots.known(keys), self._range))
         chosen, light = library.weights[weight], 0 < weight <= library.light
         relabelled = np.ascontiguousarray(arrays.relabelled[:, chosen])
         moves = (arrays.move_tables[chosen], relabelled, light, light and not LastGate(library).all_light)
-        return expand(self.table, self._low, self._high, keys, moves, arrays.symmetry_tables, scratch(WORK_WORDS))
+        return slots.expand(self.table, self._range, keys, moves, arrays.symmetry_tables)
+
+    def _empty(self, size: int) -> U64:
+        return empty_table(size // 16 * 2, self._work).reshape(-1, *self._slots.shape)
 
     def _double(self) -> None:
-        old, self.table = self.table, empty_table(2 * len(self.table), self._work)
+        old, self.table, slots = self.table, self._empty(2 * self.table.nbytes), self._slots
         runs = np.array_split(old, len(old) // _PRODUCTS_PER_CALL + 1)
-        if not all(self._work.map(lambda run: hashing.insert(self.table, run[run != 0]), runs)):
+        if not all(self._work.map(lambda run: slots.insert(self.table, run[slots.first_words(run) != 0]), runs)):
             raise AssertionError("a table that is half empty is full")
 
-    def cut(self, parts: int) -> list[tuple[np.uint64, np.uint64]]:
+    def pieces(self, what: str) -> Iterator[Piece]:
+        """The new classes. This destroys the table."""
+        slots, found = self._slots, self._slots.gathered(self.table)
+        with self._work.reporter.task(f"Writing {what}", len(found)) as advance:
+            for piece in self._work.map(
+                lambda run: _as_piece(self._library, *slots.columns(run)), slots.runs(found), 2
+            ):
+                yield piece
+                advance(len(piece.canonical))
+
+    def cut(self, parts: int) -> list[Range]:
         """Ranges that share the slots of the full table about equally."""
-        sample = self.table[:: len(self.table) // 10_000 + 1]
+        sample = self._slots.first_words(self.table[:: len(self.table) // 10_000 + 1])
         sample = np.sort(sample[sample != 0])
-        cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts] & ~hashing.VALUE)
-        return list(pairwise([self._low, *cuts, self._high]))
+        cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts] & ~VALUE)
+        return list(pairwise([self._range[0], *cuts, self._range[1]]))
 
 
-def _ordered_runs(slots: U64) -> Iterator[U64]:
-    """Cut `slots` in place into pieces, each wholly below the next. No step is long enough to delay Ctrl-C."""
-    if len(slots) > PIECE_ROWS:
-        half = -(-len(slots) // PIECE_ROWS) // 2 * PIECE_ROWS
-        slots.partition(half)
-        yield from _ordered_runs(slots[:half])
-        yield from _ordered_runs(slots[half:])
-    elif len(slots):
-        yield slots
+def _as_piece(library: Library, stored: U64, moves: U16, heavy_first: Any) -> Piece:
+    return Piece(stored, LastGate(library).packed(moves, heavy_first))
 
 
-def _as_piece(slots: U64, library: Library) -> Piece:
-    slots.sort()
-    keys, values = np.empty(len(slots), np.uint64), np.empty(len(slots), np.uint16)
-    hashing.from_slots(slots, keys, values)
-    last_gates = LastGate(library).packed((values & int(hashing.LOW_BITS)) - 1, values >= int(hashing.FLAG))
-    return Piece(narrow(keys, library.lines), last_gates)
+def _slots_for(lines: int) -> Slots:
+    if lines <= 4:
+        return Slots(lines)
+    from revdb.layers.wide_slots import WideSlots
+
+    return WideSlots(lines)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from revdb.errors import LimitError, TimeLimitError
-from revdb.kernels.jit import U64
 from revdb.layers.arrays import arrays_of
 from revdb.layers.detours import Detour, detours
 from revdb.layers.engine import Engine
 from revdb.layers.meeting import PROBES_PER_TASK, Meeting, Prefixes, Targets, demand_of, prefixes_to_scan
 from revdb.layers.plan import PROBE, Plan, choose_plan
+from revdb.layers.space import Keys
 from revdb.model.function import Function, is_odd
 from revdb.model.gate import Gate
 from revdb.model.library import Library
@@ -35,24 +35,31 @@ class Cheapest(NamedTuple):
     stopped: LimitError | None
 
 
-def cheapest(engine: Engine, library: Library, goals: U64, bound: int, below: int) -> Cheapest:
+def cheapest(
+    engine: Engine, library: Library, goals: Keys, bound: int, below: int, effort: float = math.inf
+) -> Cheapest:
     """The cheapest circuit under `below` for any of `goals`, given that none is under `bound`.
 
-    Where the library counts T4 apart, the goals must be of one parity.
+    Where the library counts T4 apart, the goals must be of one parity. The search ends, without a limit to
+    show for it, before a step that is estimated at more than `effort` core-seconds.
     """
-    return _Search(engine, library, goals, bound, below).run()
+    return _Search(engine, library, goals, bound, below).run(effort)
+
+
+class _EnoughEffort(LimitError):
+    pass
 
 
 class _Search:
     """Raises `bound`, below which every cost is ruled out, until it meets the cost of a circuit."""
 
-    def __init__(self, engine: Engine, library: Library, goals: U64, bound: int, below: int) -> None:
+    def __init__(self, engine: Engine, library: Library, goals: Keys, bound: int, below: int) -> None:
         self._engine, self._library, arrays = engine, library, arrays_of(library)
         keys, self._origins = np.unique(arrays.relabel(goals[:, None], arrays.symmetries), return_index=True)
         self._targets = Targets(keys, bool(library.t4_cost) and is_odd(Function.from_key(int(keys[0]))), below)
         self._best: Meeting | Detour | None = None
         self._scanned: set[tuple[int, Prefixes]] = set()  # each with the mirror's depth
-        self._detours, self._patience = 0, 0.0
+        self._detours, self._patience, self._effort = 0, 0.0, math.inf
         self.bound = bound
 
     @property
@@ -60,9 +67,10 @@ class _Search:
         """That of the best circuit so far."""
         return self._targets.below
 
-    def run(self) -> Cheapest:
+    def run(self, effort: float) -> Cheapest:
         """Rule out one cost after another."""
         step = math.gcd(self._library.t4_cost, *self._library.weights)
+        self._effort = effort
         try:
             while self.bound < self.cost:
                 if self._rules_out(self.bound):
@@ -70,8 +78,8 @@ class _Search:
         except LimitError as limit:
             if not isinstance(limit, TimeLimitError):
                 with suppress(LimitError):
-                    self._take_detours(_LAST_DETOURS)
-            return self._found(limit)
+                    self._take_detours(min(_LAST_DETOURS, effort))
+            return self._found(None if isinstance(limit, _EnoughEffort) else limit)
         return self._found(None)
 
     def _rules_out(self, cost: int) -> bool:
@@ -84,6 +92,8 @@ class _Search:
 
         what = f"searching up to {library.measure} {cost}" if cost else "a search"
         plan = choose_plan(engine, library, lambda depth: demand_of(unscanned(depth), len(self._targets.keys)), what)
+        if plan.setup + plan.scan > self._effort:
+            raise _EnoughEffort
         self._take_detours(self._time_for_detours(plan))
         if self.cost <= cost:
             return False

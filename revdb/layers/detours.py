@@ -4,7 +4,6 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from revdb.kernels.keys import IDENTITY, compose
 from revdb.layers.arrays import arrays_of
 from revdb.layers.engine import Engine
 from revdb.layers.meeting import PROBES_PER_TASK, Meeting, Targets
@@ -29,7 +28,7 @@ def detours(engine: Engine, mirror: Mirror, targets: Targets, bound: int, seeds:
     layers = [layer for layer, classes in sizes.built.items() if classes and layer.t4 < 2]
 
     def attempt(seed: int) -> tuple[list[Move], int, Targets, Meeting | None]:
-        draw, moves, first, spent = random.Random(seed), [], IDENTITY, 0
+        draw, moves, first, spent = random.Random(seed), [], arrays.space.identity, 0
         aim = bound if seed % 2 else min(bound + int(draw.expovariate(1 / (library.heaviest + 2))), below - 1)
         layer = _prefix_layer(layers, draw.randrange(len(reach)), aim, targets.odd, reach)
         t4 = (layer.t4 + targets.odd) % 2 if library.t4_cost else 0
@@ -37,10 +36,10 @@ def detours(engine: Engine, mirror: Mirror, targets: Targets, bound: int, seeds:
         while fitting := [index for index, move in enumerate(library.moves) if 0 < move.weight <= gap - spent]:
             index = draw.choice(fitting)
             moves.append(library.moves[index])
-            first, spent = compose(first, arrays.moves[index : index + 1])[0], spent + moves[-1].weight
+            first, spent = arrays.space.compose(first, arrays.moves[index : index + 1])[0], spent + moves[-1].weight
         # Symmetric prefixes are covered by relabelling the target, here with the first moves taken off it.
         goal = draw.randrange(len(targets.keys))
-        rest = compose(first, targets.keys[goal : goal + 1], invert_first=True)
+        rest = arrays.space.compose(first, targets.keys[goal : goal + 1], invert_first=True)
         others = Targets(arrays.relabel(rest, arrays.symmetries), targets.odd, below - spent)
         keys = engine.piece(layer, draw.randrange(min(len(engine.files.entries(layer)), 4))).canonical
         size = PROBES_PER_TASK // len(others.keys)

@@ -14,7 +14,7 @@ from revdb.layers.build import SMALLEST_TABLE, build_pieces, table_bytes
 from revdb.layers.mirror import Layout, Mirror
 from revdb.layers.sizes import Sizes
 from revdb.model.library import Layer, Library
-from revdb.store.layer_files import BYTES_PER_CLASS, DamagedLayer, LayerFiles, Piece
+from revdb.store.layer_files import DamagedLayer, LayerFiles, Piece, bytes_per_class
 from revdb.store.layer_paths import image_depths, image_path
 from revdb.system.resources import format_size
 from revdb.system.work import Work
@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 
 _PIECE_CACHE_BYTES = 1_500_000_000
 _PIECES_PER_INSERT, _BYTES_IN_INSERT = 16, 50_000_000  # at most, and what each takes on its way to the file
-_BYTES_IN_MEMORY = 10  # a class of a piece, or of a layer that the cache folder cannot take
+_BYTES_IN_MEMORY = 18  # at most, a class of a layer that the cache folder cannot take
 
 
 class Engine:
@@ -92,7 +92,7 @@ class Engine:
         self.make_room(0)
 
     def _announce(self, layer: Layer, writable: bool) -> None:
-        size, cache = BYTES_PER_CLASS * self.size(layer), self.files.cache
+        size, cache = bytes_per_class(layer) * self.size(layer), self.files.cache
         where = f"in {cache}" if writable else f"in memory, as {cache} is not writable"
         what = f"the {layer} (about {format_size(size)})" if size > 100e6 else f"the missing {layer.library} layers"
         self.work.notice_once(f"Building {what} {where}")
@@ -177,7 +177,7 @@ class Engine:
             return piece
         piece = self.files.piece(layer, index)
         piece = piece._replace(canonical=widen(piece.canonical, layer.library.lines))
-        size = _BYTES_IN_MEMORY * len(piece.canonical)
+        size = piece.canonical.nbytes + piece.last_gate.nbytes
         with self._caching:
             if self._piece_bytes + size <= min(_PIECE_CACHE_BYTES, self.work.room - self._mirror_bytes()):
                 self._pieces[layer, index] = piece

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revdb.kernels.jit import U64
-from revdb.kernels.keys import compose, inverse, paired_tables
 from revdb.layers.arrays import arrays_of
 from revdb.layers.engine import Engine
 from revdb.layers.mirror import Mirror
 from revdb.layers.plan import PROBE, Demand
 from revdb.layers.sizes import Sizes
+from revdb.layers.space import Key, Keys, space_of
 from revdb.layers.walk import walk
 from revdb.model.function import Function, is_odd
 from revdb.model.gate import Gate
@@ -36,13 +35,14 @@ def prefixes_to_scan(sizes: Sizes, odd: bool, cost: int, depth: int) -> list[Pre
     This is "The cut" in docs/least-cost.md, with its names.
     """
     library = sizes.library
-    reach, light, heaviest = library.reach(depth), library.light, library.heaviest
+    reach, light = library.reach(depth), library.light
     every: dict[int, int] = {0: 0}  # by T4 count, the greatest weight; the empty prefix is always scanned
     heavy_ended: dict[int, int] = {}
     for t in range(odd, cost // library.t4_cost + 1, 2) if library.t4_cost else (0,):
         weight = cost - t * library.t4_cost
         if t < len(reach) and weight <= reach[t]:
             continue
+        heaviest = max(light, *(move * (move <= weight) for move in library.weights))
         for s in range(min(t + 1, len(reach))):
             too_heavy_for_light, too_heavy_for_heavy = (max(reach[s] - move + 1, 0) for move in (light, heaviest))
             refuses_t4 = [reach[1] + 1 if s == 0 else 0] if t > s else []
@@ -69,18 +69,19 @@ class Meeting(NamedTuple):
     cost: int
     target: int
     layer: Layer
-    remainder: np.uint64
+    remainder: Key
     suffix: list[Move]
 
 
 class Targets:
     """Functions of one parity, closed under the symmetries. Meetings are sought under `below`, which callers lower."""
 
-    def __init__(self, keys: U64, odd: bool, below: int) -> None:
+    def __init__(self, keys: Keys, odd: bool, below: int) -> None:
         self.keys, self.odd, self.below = keys, odd, below
-        self._tables = paired_tables(keys)
+        self._space = space_of(4 if keys.dtype == np.uint64 else 5)
+        self._tables = self._space.paired_tables(keys)
 
-    def meet(self, mirror: Mirror, layer: Layer, keys: U64, inverted: bool) -> Meeting | None:
+    def meet(self, mirror: Mirror, layer: Layer, keys: Keys, inverted: bool) -> Meeting | None:
         """The cheapest meeting whose prefix is a relabelling of one of `keys` or, without `inverted`, of an inverse.
 
         The remainder after a prefix p is "p^-1, then the target".
@@ -124,11 +125,11 @@ class Targets:
 
     def gates(self, engine: Engine, meeting: Meeting) -> list[Gate]:
         """The circuit of a meeting, for its target."""
-        prefix = compose(self.keys[meeting.target], inverse(np.array([meeting.remainder])))[0]
+        prefix = self._space.compose(self.keys[meeting.target], self._space.inverse(np.array([meeting.remainder])))[0]
         return walk(engine, meeting.layer, prefix) + [gate for move in meeting.suffix for gate in move.gates]
 
 
-def cheaper_relabelling(engine: Engine, mirror: Mirror, key: np.uint64, below: int, effort: int) -> list[Gate] | None:
+def cheaper_relabelling(engine: Engine, mirror: Mirror, key: Key, below: int, effort: int) -> list[Gate] | None:
     """A circuit of cost under `below` for some member of the class of `key`, if a short scan finds one.
 
     The scan is the one that rules out `effort` more than the mirror holds.

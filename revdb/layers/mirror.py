@@ -12,10 +12,9 @@ import numpy as np
 
 from revdb.kernels import tags
 from revdb.kernels.jit import I32, U64
-from revdb.kernels.keys import IDENTITY, canonical, scratch
-from revdb.kernels.scan import WORK_WORDS, add_to_bloom, scan
 from revdb.layers.arrays import arrays_of
 from revdb.layers.sizes import Sizes
+from revdb.layers.space import Key, Keys, Tables
 from revdb.model.library import Library, Move
 
 ABSENT = 1 << 30
@@ -61,7 +60,7 @@ class Hits(NamedTuple):
 
     key: I32  # index of the first factor
     tail: I32  # index of the second
-    product: U64
+    product: Keys
     level: I32
 
 
@@ -72,23 +71,26 @@ class Mirror:
         self.library, self.depth, self.words = library, depth, words
         self.scanned = 0.0  # estimated seconds, which count towards a deeper mirror
         self._arrays, self._by_rank = arrays_of(library), np.array([*layout.levels, ABSENT], np.int32)
+        self._space = self._arrays.space
         *blooms, self._table = np.split(words, list(accumulate(layout.blooms.values())))
         self._blooms = dict(zip(layout.blooms, blooms, strict=True))
 
-    def add(self, keys: U64, level: int) -> None:
+    def add(self, keys: Keys, level: int) -> None:
         """Enter canonical representatives."""
         for deepest, bloom in self._blooms.items():
             if level <= deepest:
-                add_to_bloom(bloom, keys, scratch(WORK_WORDS))
-        tags.enter(self._table, self._table.view(np.uint16), keys, self._by_rank.tolist().index(level))
+                self._space.add_to_bloom(bloom, keys)
+        tags.enter(
+            self._table, self._table.view(np.uint16), self._space.hashed(keys), self._by_rank.tolist().index(level)
+        )
 
-    def levels(self, keys: U64) -> I32:
+    def levels(self, keys: Keys) -> I32:
         """At most each function's level, and nearly always that; `ABSENT` for most that are beyond the depth."""
-        levels, classes = np.empty(len(keys), np.int32), canonical(keys, self._arrays.symmetry_tables)[0]
-        tags.look_up(self._table, self._table.view(np.uint16), classes, self._by_rank, levels)
+        levels, classes = np.empty(len(keys), np.int32), self._space.canonical(keys, self._arrays.symmetry_tables)[0]
+        tags.look_up(self._table, self._table.view(np.uint16), self._space.hashed(classes), self._by_rank, levels)
         return levels
 
-    def scan(self, keys: U64, tails: U64, max_level: int, *, inverted: bool = False) -> Hits:
+    def scan(self, keys: Keys, tails: Tables, max_level: int, *, inverted: bool = False) -> Hits:
         """The products "key (or its inverse), then tail" up to `max_level`, and a few others.
 
         `tails` are `paired_tables`. Without T4 gates, only the identity is found up to level 0.
@@ -96,52 +98,52 @@ class Mirror:
         max_level = min(max_level, self.depth)
         hits = self._scan(keys, tails, max_level, inverted)
         if max_level == 0 and not self.library.t4_cost:
-            kept = hits.product == IDENTITY
+            kept = hits.product == self._space.identity
         elif 0 < 8 * len(hits.key) * len(self.library.moves) < len(keys) * len(tails):  # so most may be mistakes
             kept = self._vetted(hits.product, np.full(len(hits.key), max_level), _VETTING_ROUNDS)
         else:
             return hits
         return Hits(*(column[kept] for column in hits))
 
-    def _scan(self, keys: U64, tails: U64, max_level: int, inverted: bool = False) -> Hits:
+    def _scan(self, keys: Keys, tails: Tables, max_level: int, inverted: bool = False) -> Hits:
         size = max(_PROBES_PER_CALL // len(tails), 1)
-        room = min(size, len(keys)) * len(tails) + 1
-        products, found, ring = np.empty(room, np.uint64), np.empty(room, np.int32), scratch(WORK_WORDS)
         enough = min(max_level, self._by_rank[-2])
         bloom, parts = next(bloom for level, bloom in self._blooms.items() if level >= enough), []
         for start in range(0, max(len(keys), 1), size):
-            count = scan(keys[start : start + size], inverted, tails, bloom, ring, products, found)
-            levels = self.levels(products[:count])
+            products, found = self._space.passing(keys[start : start + size], inverted, tails, bloom)
+            levels = self.levels(products)
             within = np.flatnonzero(levels <= max_level)
             key, tail = np.divmod(found[within], np.int32(len(tails)))
             parts.append(Hits(key + np.int32(start), tail, products[within], levels[within]))
         return parts[0] if len(parts) == 1 else Hits(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _steps_back(self, keys: U64, most: np.ndarray) -> tuple[Hits, np.ndarray]:
+    def _steps_back(self, keys: Keys, most: np.ndarray) -> tuple[Hits, np.ndarray]:
         """The last moves that may end a circuit of weight `most` for each key, and the weight that each leaves."""
         hits = self._scan(keys, self._arrays.undo_tables, int(most.max()))
         left = most[hits.key] - self._arrays.weights[hits.tail]
         kept = np.flatnonzero(hits.level <= left)
         return Hits(*(column[kept] for column in hits)), left[kept]
 
-    def _vetted(self, keys: U64, most: np.ndarray, rounds: int) -> np.ndarray:
+    def _vetted(self, keys: Keys, most: np.ndarray, rounds: int) -> np.ndarray:
         """False for keys that surely have no circuit of weight `most`, as their steps back lead nowhere."""
         if not rounds or not len(keys):
             return np.ones(len(keys), bool)
         steps, left = self._steps_back(keys, most)
-        likely: np.ndarray = (np.bincount(steps.key, minlength=len(keys)) >= _WITNESSES) | (keys == IDENTITY)
+        likely: np.ndarray = (np.bincount(steps.key, minlength=len(keys)) >= _WITNESSES) | (
+            keys == self._space.identity
+        )
         doubted = np.flatnonzero(~likely[steps.key])
         likely[steps.key[doubted[self._vetted(steps.product[doubted], left[doubted], rounds - 1)]]] = True
         return likely
 
-    def circuit(self, key: np.uint64, most: int, t4: int = 0) -> list[Move] | None:
+    def circuit(self, key: Key, most: int, t4: int = 0) -> list[Move] | None:
         """The moves of a lightest circuit with `t4` T4 gates apart, if the mirror holds one of weight up to `most`."""
         least, most = self.levels(np.array([key]))[0], min(most, self.library.reach(self.depth)[t4])
         tries = (self._descend(key, level, t4) for level in self._by_rank.tolist() if least <= level <= most)
         return next((moves for moves in tries if moves is not None), None)
 
-    def _descend(self, key: np.uint64, weight: int, t4: int) -> list[Move] | None:
-        if key == IDENTITY:
+    def _descend(self, key: Key, weight: int, t4: int) -> list[Move] | None:
+        if key == self._space.identity:
             return []
         steps, left = self._steps_back(np.array([key]), np.array([weight]))
         for at in np.argsort(left, kind="stable").tolist():  # heavy moves first, for fewer gates

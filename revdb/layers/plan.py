@@ -15,6 +15,7 @@ from revdb.store.layer_paths import image_depths
 # Rough core-seconds. Only their ratios matter, and they change no answer.
 PROBE = 6e-9
 _READ, _LOAD, _BUILD = 2e-8, 3e-8, 2.5e-7  # a class
+_FIVE_LINES = 3  # times as long
 _OPEN_FILE, _WRITE_FILE = 0.01, 0.06
 _SMALL = 2_000_000  # classes; such a layer is built just to learn how large the next are
 _LONG = 30  # from here on, a search says so if more memory would halve its time
@@ -40,6 +41,7 @@ def scan_seconds(engine: Engine, demand: Demand) -> float:
 def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -> Iterator[Plan]:
     """The depths that can answer within `room`, until loading alone takes longer than the quickest so far."""
     sizes, mirror, least = engine.sizes(library), engine.loaded(library), math.inf
+    wide = _FIVE_LINES if library.lines == 5 else 1
     images = [d for d in image_depths(engine.files.cache, library) if not sizes.missing(sizes.mirrored(d))]
     images = [depth for depth in images if Layout.of(sizes, depth).bytes <= room]
     first = max([mirror.depth if mirror else 0, *images])
@@ -48,7 +50,7 @@ def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -
         # Scanning already spent on the loaded mirror counts towards a deeper one, so that a long series of
         # questions, none of which would pay for it alone, still gets there.
         credit = mirror.scanned if mirror and not ready else 0
-        loading = 0 if ready else sum(_OPEN_FILE + _LOAD * sizes.of(layer) for layer in mirrored)
+        loading = 0 if ready else sum(_OPEN_FILE + _LOAD * wide * sizes.of(layer) for layer in mirrored)
         if layout.bytes > room or len(layout.levels) > MAX_RANKS or loading - credit > least:
             return
         demand = demand_at(depth)
@@ -56,8 +58,8 @@ def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -
             continue
         missing = sizes.missing([*mirrored, *demand])
         if all(sizes.of(layer) <= MAX_CLASSES for layer in missing):
-            building = sum(_WRITE_FILE + _BUILD * sizes.of(layer) for layer in missing)
-            reading = sum(_READ * sizes.of(layer) for layer in demand if not engine.is_cached(layer, 0))
+            building = sum(_WRITE_FILE + _BUILD * wide * sizes.of(layer) for layer in missing)
+            reading = sum(_READ * wide * sizes.of(layer) for layer in demand if not engine.is_cached(layer, 0))
             plan = Plan(depth, missing, max(loading + building + reading - credit, 0), scan_seconds(engine, demand))
             least = min(least, _seconds(engine, plan))
             yield plan

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from revdb.kernels.keys import IDENTITY, paired_tables
 from revdb.layers import image
 from revdb.layers.arrays import widen
 from revdb.layers.build import SMALLEST_TABLE, build_pieces, table_bytes
 from revdb.layers.engine import Engine
+from revdb.layers.space import space_of
 from revdb.model.library import Layer, Library
 from revdb.store.layer_files import DamagedLayer, Piece
 
@@ -46,7 +46,8 @@ def verify_layer(engine: Engine, layer: Layer) -> bool:
 
 def is_sound_image(engine: Engine, library: Library, depth: int) -> bool:
     """Whether a mirror's image has its checksum, and finds every class of its layers. One that no search maps is."""
-    sizes, files, identity = engine.sizes(library), engine.files, paired_tables(np.array([IDENTITY]))
+    sizes, files, space = engine.sizes(library), engine.files, space_of(library.lines)
+    identity = space.paired_tables(np.array([space.identity]))
     if sizes.missing(sizes.mirrored(depth)):
         return True
     mirror = image.mapped(sizes, depth, files, engine.work)

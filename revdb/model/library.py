@@ -9,11 +9,12 @@ from typing import NamedTuple
 from revdb.errors import RevdbError
 from revdb.model.costs import PERES_COST, gate_cost, gate_time, is_peres_pair
 from revdb.model.gate import Gate
-from revdb.model.gate_set import GateSet
+from revdb.model.gate_set import GateSet, kind_of
 from revdb.model.symmetry import relabellings
 
 LAYERED_MEASURES = ("gc", "qc", "qc_plain", "weight", "depth", "full_depth")  # that are sums over moves
-MAX_LAYERED_LINES = 4
+MAX_LAYERED_LINES = 5
+_MAX_FIVE_LINE_MOVES = 509  # that a slot has room to tell apart
 
 
 class Move(NamedTuple):
@@ -40,7 +41,8 @@ class Library:
     @cached_property
     def name(self) -> str:
         """A name fit for a file. It changes with the moves, so that layers of other moves are never misread."""
-        digest = hashlib.sha256(repr((self.gate_set.coupling, self.gate_set.weights, self.moves)).encode()).hexdigest()
+        facts = (self.gate_set.coupling, self.gate_set.weights, self.moves, self.light)
+        digest = hashlib.sha256(repr(facts).encode()).hexdigest()
         return f"{self.gate_set.name}{self.lines}-{self.measure}-{digest[:10]}"
 
     @cached_property
@@ -61,8 +63,9 @@ class Library:
 
     @cached_property
     def light(self) -> int:
-        """Moves up to this weight are light, and the others heavy."""
-        return max([self.moves[0].weight, *(weight for weight in self.weights if 2 * weight <= self.heaviest)])
+        """Moves up to this weight, that of a plain NOT or CNOT, are light, and the others heavy."""
+        plain = (m for m in self.moves if all(kind_of(gate) in "NC" and not gate.negative for gate in m.gates))
+        return max(move.weight for move in plain)
 
     def reach(self, depth: int) -> tuple[int, ...]:
         """The deepest level that a mirror of `depth` holds without T4, and with one where T4 is counted apart."""
@@ -104,7 +107,10 @@ def library_for(lines: int, gate_set: GateSet, measure: str) -> Library:
         raise RevdbError(f"layers cover 1 to {MAX_LAYERED_LINES} lines, not {lines}")
     if measure not in LAYERED_MEASURES:
         raise RevdbError(f"there are no layers by {measure}; choose one of {', '.join(LAYERED_MEASURES)}")
-    return _library(lines, gate_set if measure == "weight" else replace(gate_set, weights=()), measure)
+    library = _library(lines, gate_set if measure == "weight" else replace(gate_set, weights=()), measure)
+    if lines == 5 and len(library.moves) > _MAX_FIVE_LINE_MOVES:
+        raise RevdbError(f"there are no {library} layers: {len(library.moves)} moves are too many on five lines")
+    return library
 
 
 @cache

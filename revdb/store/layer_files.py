@@ -35,20 +35,27 @@ from revdb.system.paths import is_writable
 from revdb.system.resources import format_size, free_disk
 
 PIECE_ROWS = 8 * ROW_GROUP
-BYTES_PER_CLASS = 8  # on disk, rounded up
-_COLUMNS = ("canonical", "last_gate")
 _TABLES = """
-CREATE TABLE {0}.layer (canonical UBIGINT NOT NULL, last_gate {1});
+CREATE TABLE {0}.layer ({1}, last_gate {2});
 CREATE TABLE {0}.pieces (
     layer VARCHAR, first UBIGINT, last UBIGINT, classes BIGINT, crc_canonical BIGINT, crc_last_gate BIGINT
 )
 """
 
 
+def bytes_per_class(layer: Layer) -> int:
+    """On disk, rounded up."""
+    return 8 * len(_key_columns(layer))
+
+
+def _key_columns(layer: Layer) -> tuple[str, ...]:
+    return ("canonical", "low") if layer.library.lines == 5 else ("canonical",)
+
+
 class Piece(NamedTuple):
     """A run of one layer's classes."""
 
-    canonical: NDArray[np.uint64]
+    canonical: NDArray[Any]  # as stored: on five lines, rows of two words
     last_gate: NDArray[Any]  # see `LastGate`
 
 
@@ -164,27 +171,32 @@ class LayerFiles:
         with self._reading(layer), connection.cursor() as cursor:
             return [np.asarray(column) for column in cursor.sql(sql.format(f"{alias}.layer")).fetchnumpy().values()]
 
-    def _columns(self, layer: Layer, index: int, names: tuple[str, ...]) -> list[NDArray[np.generic]]:
-        entry = self.entries(layer)[index]
+    def _read(self, layer: Layer, index: int, with_last_gates: bool) -> list[NDArray[Any]]:
+        entry, names = self.entries(layer)[index], _key_columns(layer)
         within = f"canonical BETWEEN {entry.first}::UBIGINT AND {entry.last}::UBIGINT"
-        columns = self._fetch(layer, f"SELECT {', '.join(names)} FROM {{}} WHERE {within}")
-        for name, column, checksum in zip(names, columns, entry.checksums, strict=False):
+        columns = self._fetch(
+            layer, f"SELECT {', '.join(names)}{', last_gate' * with_last_gates} FROM {{}} WHERE {within}"
+        )
+        if len(names) > 1:
+            columns[: len(names)] = [np.stack(columns[: len(names)], axis=1)]
+        for name, column, checksum in zip(("keys", "last gates"), columns, entry.checksums, strict=False):
             if len(column) != entry.classes or zlib.crc32(column.data) != checksum:
-                raise DamagedLayer(layer, f"wrong checksum of {name}")
+                raise DamagedLayer(layer, f"wrong checksum of its {name}")
         return columns
 
     def keys(self, layer: Layer, index: int) -> NDArray[np.uint64]:
         """The canonical representatives of one piece."""
-        return self._columns(layer, index, _COLUMNS[:1])[0].view(np.uint64)
+        return self._read(layer, index, False)[0].view(np.uint64)
 
     def piece(self, layer: Layer, index: int) -> Piece:
         """All columns of one piece."""
-        keys, moves = self._columns(layer, index, _COLUMNS)
+        keys, moves = self._read(layer, index, True)
         return Piece(keys.view(np.uint64), moves)
 
-    def last_gate(self, layer: Layer, key: int) -> int | None:
+    def last_gate(self, layer: Layer, key: list[int]) -> int | None:
         """One class's `last_gate`, by a point lookup. No checksum covers it: simulate what is built from it."""
-        (moves,) = self._fetch(layer, f"SELECT last_gate FROM {{}} WHERE canonical = {key}::UBIGINT")
+        equal = " AND ".join(f"{name} = {word}::UBIGINT" for name, word in zip(_key_columns(layer), key, strict=True))
+        (moves,) = self._fetch(layer, f"SELECT last_gate FROM {{}} WHERE {equal}")
         return int(moves[0]) if len(moves) else None
 
     def row_count(self, layer: Layer) -> int:
@@ -205,7 +217,7 @@ class LayerFiles:
             self._adopt(layer, self._memory, alias)
             self.refresh(layer.library)
             return
-        path, needed = layer_folder(self.cache) / "uncounted", BYTES_PER_CLASS * expected
+        path, needed = layer_folder(self.cache) / "uncounted", bytes_per_class(layer) * expected
         if needed > (free := free_disk(path)):
             raise RevdbError(
                 f"the {layer} needs {format_size(needed)} in {self.cache}, which has {format_size(free)} free; "
@@ -250,18 +262,22 @@ class LayerFiles:
 
 
 def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece], size: int) -> int:
-    classes = 0
+    classes, names = 0, _key_columns(layer)
+    keys_sql = ", ".join(f"{name} UBIGINT NOT NULL" for name in names)
     connection.execute("BEGIN")
     try:
-        connection.execute(_TABLES.format(alias, LastGate(layer.library).column))
+        connection.execute(_TABLES.format(alias, keys_sql, LastGate(layer.library).column))
         pieces = iter(pieces)
         while group := list(islice(pieces, size)):
-            columns = dict(zip(_COLUMNS, map(np.concatenate, zip(*group, strict=True)), strict=True))
+            keys, moves = map(np.concatenate, zip(*group, strict=True))
+            words = map(np.ascontiguousarray, keys.reshape(len(keys), -1).T)
+            columns = {**dict(zip(names, words, strict=True)), "last_gate": moves}
             with registered(connection, "piece", columns):
                 connection.execute(f"INSERT INTO {alias}.layer FROM piece")
             for keys, moves in group:
                 classes += len(keys)
-                numbers = f"{keys[0]}, {keys[-1]}, {len(keys)}, {zlib.crc32(keys.data)}, {zlib.crc32(moves.data)}"
+                facts = (keys.flat[0], keys[-1:].flat[0], len(keys), zlib.crc32(keys.data), zlib.crc32(moves.data))
+                numbers = ", ".join(map(str, facts))
                 connection.execute(f"INSERT INTO {alias}.pieces VALUES ({literal(layer_name(layer))}, {numbers})")
     except BaseException:
         with suppress(duckdb.Error):

@@ -1,5 +1,6 @@
 """The layer files as the temporary views `layers`, `cost_layers` and `all_layers`, so that SQL sees one database."""
 
+import math
 import re
 from pathlib import Path
 
@@ -40,6 +41,7 @@ COMMENT ON COLUMN all_layers.weights IS 'As --weights gives them, or NULL.';
 COMMENT ON COLUMN all_layers.measure IS 'gc, qc, qc_plain, weight, depth or full_depth.';
 COMMENT ON COLUMN all_layers.t4_gates IS 'The number of Toffoli-4 gates where they are counted apart; else NULL.';
 COMMENT ON COLUMN all_layers.canonical IS 'The least key in the class, under the coupling''s symmetries.';
+COMMENT ON COLUMN all_layers.rank IS 'On five lines, in place of a key: the place of that vector among all, from 0.';
 COMMENT ON COLUMN all_layers.cost IS 'Its least measure, with exactly t4_gates Toffoli-4 gates if that is given.';
 COMMENT ON COLUMN all_layers.last_gate IS 'The last move of such a circuit.';
 CREATE TEMP MACRO key_gc(k) AS (
@@ -48,8 +50,10 @@ CREATE TEMP MACRO key_gc(k) AS (
 COMMENT ON MACRO key_gc IS 'The least gate count, looked up in layers; NULL beyond the depth built. Needs revdb.';
 """
 _ROWS = """SELECT {} AS lines, {}::VARCHAR AS gate_set, {}::VARCHAR AS coupling, {}::VARCHAR AS weights,
-    {}::VARCHAR AS measure, {}::INTEGER AS t4_gates, {} AS canonical, {} AS cost, {}::VARCHAR AS last_gate"""
-_NO_ROWS = _ROWS.format(0, *["NULL"] * 5, "0::UBIGINT", 0, "NULL") + " WHERE false"
+    {}::VARCHAR AS measure, {}::INTEGER AS t4_gates, {}::UBIGINT AS canonical, {}::HUGEINT AS rank, {} AS cost,
+    {}::VARCHAR AS last_gate"""
+_RANK = f"((canonical >> 3)::HUGEINT * {math.factorial(19)} + ((canonical & 7) << 54 | low))"
+_NO_ROWS = _ROWS.format(0, *["NULL"] * 7, 0, "NULL") + " WHERE false"
 
 
 def mentions_layers(sql: str) -> bool:
@@ -71,7 +75,8 @@ def _attach(connection: Connection, path: Path, alias: str, layer: Layer, classe
     names = (gate_set.name, gate_set.coupling, gate_set.weights_text, library.measure)
     texts, t4 = (literal(name) if name else "NULL" for name in names), layer.t4 if library.t4_cost else "NULL"
     last = LastGate(library).as_text("last_gate") if layer.cost else "NULL"
-    return _ROWS.format(library.lines, *texts, t4, "canonical", layer.cost, last) + f" FROM {alias}.layer"
+    keys = ("NULL", _RANK) if library.lines == 5 else ("canonical", "NULL")
+    return _ROWS.format(library.lines, *texts, t4, *keys, layer.cost, last) + f" FROM {alias}.layer"
 
 
 def attach_layers(connection: Connection, cache: Path | None) -> None:

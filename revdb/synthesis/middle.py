@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from revdb.model.circuit import Circuit
 from revdb.model.construction import first_circuit
-from revdb.model.function import Function, line_permutation
+from revdb.model.function import MAX_LINES, Function, line_permutation
 from revdb.model.gate import Gate
-from revdb.model.library import LAYERED_MEASURES, MAX_LAYERED_LINES, library_for
+from revdb.model.library import LAYERED_MEASURES, library_for
 from revdb.model.question import Answer, Question
 from revdb.model.tidy import tidied
 from revdb.synthesis.check import Found
@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 
 
 def takes(question: Question) -> bool:
-    """Whether there are layers for the question."""
+    """Whether layers reach far enough to be the whole method."""
     measure, *others = question.measures
     whole = question.specification.function is not None
-    return whole and question.lines <= MAX_LAYERED_LINES and measure in LAYERED_MEASURES and not others
+    return whole and question.lines <= MAX_LINES and measure in LAYERED_MEASURES and not others
 
 
 def solve(engine: "Engine", question: Question, known: Answer | None) -> Found:

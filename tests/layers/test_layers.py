@@ -125,7 +125,7 @@ def test_layers_that_an_earlier_release_cached_are_not_read_and_can_be_cleared()
     Path("cache/layers-v1").mkdir(parents=True)
     Path("cache/layers-v1/nct4-gc-t0-01.duckdb").write_text("not even a database")
     with revdb.Database(cache="cache") as database:
-        assert database.synth("g1", minimize="gc", gate_set="nct").circuit.gc == 4
+        assert database.synth("g1", minimize="gc", gate_set="nct").circuit.gc == 3
         assert (database.check(), database.info()["unused_bytes"]) == ([], 19)
         assert [folder.name for folder in database.clear_cache()] == ["layers-v1", "layers-v2"]
     assert list(Path("cache").iterdir()) == []

@@ -8,7 +8,7 @@ from support import MCT, ask, dijkstra, named, new_engine
 
 import revdb
 from revdb import Circuit, Function
-from revdb.kernels import tags
+from revdb.kernels import scan, tags
 from revdb.kernels.keys import compose, paired_tables
 from revdb.layers import image, mirror
 from revdb.layers.arrays import arrays_of, widen
@@ -97,9 +97,7 @@ DAMAGE = {
     "truncated": lambda path, _: path.write_bytes(path.read_bytes()[:-1]),
     "emptied": lambda path, _: path.write_bytes(b""),
     "renamed": lambda path, _: path.rename(str(path).replace("-4.mirror", "-3.mirror")),
-    "hashed otherwise": lambda _, patch: patch.setattr(
-        mirror, "add_to_bloom", lambda bloom, _keys, _work: bloom.fill(2**64 - 1)
-    ),
+    "hashed otherwise": lambda _, patch: patch.setattr(scan, "add_to_bloom", lambda bloom, *_: bloom.fill(2**64 - 1)),
 }
 
 

@@ -11,7 +11,7 @@ from revdb.model.catalogue import catalogue, published_rows
 from revdb.model.construction import transformation_circuit
 from revdb.model.function import class_members, line_permutation
 from revdb.model.gate import NCT_GATES, nct_gates
-from revdb.model.packing import pack_gates
+from revdb.model.packing import MCT
 from revdb.model.simulate import classical_vector
 from revdb.model.symmetry import carried, computes, with_outputs_on
 from revdb.model.tidy import tidied
@@ -88,12 +88,12 @@ def test_notation_and_packing_round_trip():
         assert Circuit.parse(str(circuit), lines) == circuit
     for gates in range(25):
         circuit = random_nct(draw, 4, gates)
-        assert unpack_gates(*pack_gates(circuit.gates), gates) == circuit.gates
-    assert pack_gates(random_nct(draw, 4, 25).gates) is None
+        assert unpack_gates(*MCT.pack(circuit.gates), gates) == circuit.gates
+    assert MCT.pack(random_nct(draw, 4, 25).gates) is None
 
 
 def test_the_catalogue_and_the_witnesses():
-    assert [(e.name, e.function) for e in catalogue().values()] == [
+    assert [(e.name, e.function) for e in list(catalogue().values())[:51]] == [
         (row["function"], named(row["function"])) for row in expected("functions") + expected("sboxes")
     ]
     swapped = 670_503 - 50_442  # one row prints its count as its time
@@ -109,10 +109,10 @@ def test_the_catalogue_and_the_witnesses():
 
 def test_the_fallback_circuit_is_right_and_tidy():
     for function in Function.sample(40, lines=3) + Function.sample(40):
-        gates = tidied(transformation_circuit(function), function.lines)
+        gates = tidied(transformation_circuit(function), len)
         assert classical_vector(gates, function.lines) == function.vector
         assert all(first != second for first, second in pairwise(gates))
-    assert str(Circuit(4, tidied(Circuit.parse("<Tab-c Ca-b> Nd Ca-b").gates, 4))) == "Tab-c Nd"
+    assert str(Circuit(4, tidied(Circuit.parse("<Tab-c Ca-b> Nd Ca-b").gates, len))) == "Tab-c Nd"
 
 
 def test_a_circuit_carries_to_every_member_of_its_class_with_any_order_of_outputs():

@@ -65,7 +65,7 @@ def test_measures_are_parsed_and_follow_the_weights():
     weighted = GateSet.parse(weights="N=1")
     assert [parse_measures(None, GateSet()), parse_measures(None, weighted)] == [("qc",), ("weight",)]
     assert parse_measures("Toffoli-count, gc", GateSet()) == parse_measures(["toffoli_count", "gc"], GateSet())
-    for text, gate_set in (("gc,gc", GateSet()), ("weight", GateSet()), ("gc", weighted), ("", GateSet())):
+    for text, gate_set in (("gc,gc", GateSet()), ("weight", GateSet()), ("", GateSet())):
         with pytest.raises(RevdbError):
             parse_measures(text, gate_set)
 

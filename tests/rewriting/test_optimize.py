@@ -13,7 +13,7 @@ from support import FIXTURES, ask, dijkstra, named, new_engine, random_wide, row
 
 import revdb
 from revdb import Circuit
-from revdb.errors import RevdbError, TimeLimitError
+from revdb.errors import TimeLimitError
 from revdb.model.construction import transformation_circuit
 from revdb.model.gate import toffoli
 from revdb.model.gate_set import GateSet
