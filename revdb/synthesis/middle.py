@@ -29,6 +29,7 @@ def solve(engine: "Engine", question: Question, known: Answer | None) -> Found:
 
     from revdb.layers.arrays import wide_key
     from revdb.layers.cheapest import cheapest
+    from revdb.layers.descent import fewer_gates
 
     def cost(gates: Sequence[Gate]) -> int:
         return question.costs(Circuit(question.lines, tuple(gates)))[0]
@@ -40,5 +41,5 @@ def solve(engine: "Engine", question: Question, known: Answer | None) -> Found:
     bound, below = (known.lower_bound, min(known.cost, cost(gates))) if known else (0, cost(gates))
     found = cheapest(engine, library, goals, bound, below)
     if found.gates is not None:
-        gates, placement = tidied(found.gates, cost), placements[found.goal]
+        gates, placement = tidied(fewer_gates(engine, library, found.gates), cost), placements[found.goal]
     return Found(gates, (found.bound,), placement, found.stopped)
