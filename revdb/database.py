@@ -99,6 +99,7 @@ class Database:
         function: FunctionLike,
         *,
         minimize: Minimize = DEFAULT_QC,
+        front: Minimize | None = None,
         free_outputs: bool = False,
         gate_set: str = "mct",
         coupling: str | None = None,
@@ -112,15 +113,15 @@ class Database:
         time_limit: float | None = None,
     ) -> Synthesis:
         """Find and store a cheapest circuit. At a limit it is the best so far, and `proven` is false."""
-        from revdb.jobs.synth import Synthesizer
+        from revdb.jobs.front import synthesizer_for
         from revdb.resolve import resolve
         from revdb.runners.choice import runner_for
 
         reading = Reading(msb_first, free_outputs, dont_cares, lines, ancillas, oracle)
-        asking = Asking.parse(minimize, gate_set, coupling, weights, reading)
+        asking = Asking.parse(minimize, gate_set, coupling, weights, reading, front)
         target = resolve(self._workspace, function, name, reading)
         with runner_for(self._workspace, None, time_limit) as runner:
-            return Synthesizer(self._workspace, runner, asking, time_limit).one(target)
+            return synthesizer_for(self._workspace, runner, asking, time_limit).one(target)
 
     def enumerate(
         self,
@@ -155,6 +156,7 @@ class Database:
         functions: Functions,
         *,
         minimize: Minimize = DEFAULT_QC,
+        front: Minimize | None = None,
         free_outputs: bool = False,
         gate_set: str = "mct",
         coupling: str | None = None,
@@ -172,7 +174,7 @@ class Database:
         from revdb.runners.choice import runner_for
 
         reading = Reading(msb_first, free_outputs, dont_cares, lines, ancillas, oracle)
-        batch = Batch(self._workspace, functions, Asking.parse(minimize, gate_set, coupling, weights, reading))
+        batch = Batch(self._workspace, functions, Asking.parse(minimize, gate_set, coupling, weights, reading, front))
         with runner_for(self._workspace, scheduler, time_limit) as runner:
             return batch.synth(runner, time_limit)
 

@@ -28,7 +28,8 @@ class Synthesis:
     coupling: str | None = None
     weights: str | None = None
     proven_measures: tuple[str, ...] = ()
-    complete: bool = True  # no limit stopped the search
+    complete: bool = True  # no limit stopped the search; of a front, no point is missing
+    front: tuple["Synthesis", ...] = ()  # where one was asked for, its points, of which this is the first
 
     @property
     def lines(self) -> int:

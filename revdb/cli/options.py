@@ -65,6 +65,9 @@ Minimize = Annotated[
         help=f"One of {', '.join(MEASURES)}; or several, the most important first. With --weights, weight.",
     ),
 ]
+Front = Annotated[
+    str | None, typer.Option("--front", metavar="M1,M2", help="Find the trade-off between two measures instead.")
+]
 GateSetName = Annotated[
     str, typer.Option("--gate-set", metavar="SET", help="mct or nct, then any of +negative, +swap and +fredkin.")
 ]

@@ -62,6 +62,7 @@ def synthesis_json(found: Synthesis) -> dict[str, object]:
         "weight": found.measure("weight") if found.weights else None,
         **{name: getattr(found, name) for name in ("lines", "cost", "gate_set", "coupling", "weights", "complete")},
         "proven_measures": list(found.proven_measures),
+        **({"front": list(map(synthesis_json, found.front))} if found.front else {}),
     }
 
 

@@ -9,6 +9,7 @@ import typer
 from revdb.cli import options as o
 from revdb.cli import results
 from revdb.cli.file_commands import Decompose, require_output, write_output
+from revdb.cli.front import print_front, print_fronts
 from revdb.cli.output import counted, print_json, print_table, say, visible
 from revdb.model.function import Function
 from revdb.model.question import Asking
@@ -49,6 +50,7 @@ def synth(
     ctx: typer.Context,
     function: o.FunctionArgument,
     minimize: o.Minimize = "qc",
+    front: o.Front = None,
     free_outputs: o.FreeOutputs = False,
     gate_set: o.GateSetName = "mct",
     coupling: o.Coupling = None,
@@ -74,15 +76,18 @@ def synth(
     Example: revdb synth PRESENT --minimize qc_plain --free-outputs
     """
     require_output(output, decompose)
+    o.at_most_one(front=front, output=output)
     if output:
         from revdb.loaders.circuits.writers import format_for
 
         format_for(output)
         require_folder_of(output)
     database = o.open_database(ctx, db, threads, max_memory)
-    found = database.synth(function, **o.question_options(ctx), name=name, time_limit=time_limit)
+    found = database.synth(function, **o.question_options(ctx), front=front, name=name, time_limit=time_limit)
     if as_json:
         print_json(results.synthesis_json(found))
+    elif front:
+        print_front(found)
     else:
         results.print_synthesis(found, msb_first)
     write_output(found.circuit, output, found.function, decompose=decompose, quiet=as_json)
@@ -148,6 +153,7 @@ def batch(
         bool, typer.Option("--enumerate", help="Run enumerate on each, not synth. Its options imply this.")
     ] = False,
     minimize: o.Minimize = "qc",
+    front: o.Front = None,
     free_outputs: o.FreeOutputs = False,
     gate_set: o.GateSetName = "mct",
     coupling: o.Coupling = None,
@@ -179,6 +185,7 @@ def batch(
     listing = listing or count_only or extra > 0 or keep == "best" or gates is not None or max_qc is not None
     o.at_most_one(enumerate=listing, free_outputs=free_outputs)
     o.at_most_one(enumerate=listing, minimize=minimize != "qc")
+    o.at_most_one(enumerate=listing, front=front)
     database, functions = (o.open_database(ctx, db, threads, max_memory), file or Function.sample(random or 0, seed))
     if listing:
         done = database.batch_enumerate(
@@ -192,12 +199,16 @@ def batch(
             scheduler=scheduler,
         )
     else:
-        done = database.batch_synth(functions, **o.question_options(ctx), time_limit=time_limit, scheduler=scheduler)
+        done = database.batch_synth(
+            functions, **o.question_options(ctx), front=front, time_limit=time_limit, scheduler=scheduler
+        )
     objects = [*map(results.synthesis_json, done.syntheses), *map(results.population_json, done.populations)]
     if as_json:
         print_json(objects)
     elif listing:
         results.print_populations(done.populations, with_names=True)
+    elif front:
+        print_fronts(done.syntheses, Asking.parse(front, weights=weights).measures)
     else:
         columns = [
             "function",

@@ -41,7 +41,7 @@ def by_class(targets: Sequence[Target], gate_set: GateSet) -> list[list[Target]]
     return list(classes.values())
 
 
-def _carried(answer: Answer, source: Question, target: Question) -> Answer:
+def carried_answer(answer: Answer, source: Question, target: Question) -> Answer:
     """The answer for another member of the class."""
     start, end = source.specification.function, target.specification.function
     if start is None or end is None or start == end:
@@ -49,7 +49,8 @@ def _carried(answer: Answer, source: Question, target: Question) -> Answer:
     return checked(carried(answer.circuit, start, end, target.gate_set), target, answer.bounds, answer.stopped)
 
 
-def _as_answer(stored: Stored) -> Answer:
+def as_answer(stored: Stored) -> Answer:
+    """What is stored, once it has been checked again."""
     question, circuit = stored.question, stored.circuit
     if fault_in(circuit, question, stored.bounds) or question.costs(circuit) != stored.costs:
         raise RevdbError(f"the stored minimum of {stored.name} is not what its circuit gives; run `revdb check`")
@@ -146,7 +147,7 @@ class Synthesizer:
             rows = find_answers(connection, map(self._question, targets))
         stored: dict[Question, dict[str, tuple[Answer, int]]] = {}
         for row in rows:
-            stored.setdefault(row.question, {})[row.name] = _as_answer(row), row.circuit_id
+            stored.setdefault(row.question, {})[row.name] = as_answer(row), row.circuit_id
         for target in targets:
             own = stored.get(question := self._question(target), {}).get(target.name)
             if own and own[0].proven:
@@ -158,7 +159,7 @@ class Synthesizer:
             first, known = self._question(unanswered[0]), None
             for question in map(self._question, members):
                 for answer, _ in stored.get(question, {}).values():
-                    known = _carried(answer, question, first).merged(known)
+                    known = carried_answer(answer, question, first).merged(known)
             if known and known.proven:
                 self._keep(unanswered, first, known, time.time())
             else:
@@ -169,7 +170,7 @@ class Synthesizer:
         seconds = time.time() - started
         for member in members:
             question = replace(asked, specification=member.specification)
-            own = _carried(answer, asked, question)
+            own = carried_answer(answer, asked, question)
             self._unsaved.append(Solved(member.name, member.collection, question, own, started, seconds, member.given))
 
     def _save(self) -> None:

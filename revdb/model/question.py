@@ -70,6 +70,7 @@ class Asking:
     gate_set: GateSet = field(default_factory=GateSet)
     measures: tuple[str, ...] = ("qc",)
     reading: Reading = field(default_factory=Reading)
+    front: bool = False  # the trade-off between the two measures is wanted
 
     @classmethod
     def parse(
@@ -79,11 +80,17 @@ class Asking:
         coupling: str | None = None,
         weights: Weights | None = None,
         reading: Reading | None = None,
+        front: Minimize | None = None,
     ) -> "Asking":
         """Read the options of these names. Weights that no measure uses are dropped."""
         gates = GateSet.parse(gate_set, coupling, weights)
-        measures = parse_measures(minimize, gates)
-        return cls(gates if "weight" in measures else replace(gates, weights=()), measures, reading or Reading())
+        measures = parse_measures(minimize if front is None else front, gates)
+        if front is not None and len(measures) != 2:
+            raise RevdbError(f"--front takes two measures, such as gc,qc, not {','.join(measures)}")
+        if front is not None and not isinstance(minimize, DefaultMeasure | None):
+            raise RevdbError("--front cannot go with --minimize")
+        used = gates if "weight" in measures else replace(gates, weights=())
+        return cls(used, measures, reading or Reading(), front is not None)
 
     def about(self, specification: Specification) -> Question:
         """The question."""
