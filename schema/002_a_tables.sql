@@ -33,22 +33,24 @@ CREATE TABLE revdb_tables (
     vector UBIGINT[] NOT NULL, cares UBIGINT[], input_names VARCHAR[], output_names VARCHAR[]
 );
 
--- On four lines any two gates of three or more lines meet, so their number is the Toffoli depth. The full depth is
+-- On up to five lines any two gates of three or more lines meet, so their number is the Toffoli depth. The full depth is
 -- 7 * toffoli_count + depth - toffoli_depth - slack, where slack is nearly always 0 and so takes nearly no room.
 ALTER TABLE revdb_packed_circuits DROP COLUMN toffoli_depth;
 ALTER TABLE revdb_packed_circuits ADD COLUMN slack INTEGER DEFAULT 0;
 
--- The members of all other populations. Each word holds nine 7-bit gate codes, the first gate lowest.
--- function is the name asked under. Unless whole, that is not what the gates compute, and key is.
+-- The members of all other populations, on up to five lines. Each word holds seven 9-bit gate codes: word1 has the
+-- first gate highest, and the others their first lowest. function is the name asked under; unless whole, the gates
+-- compute only one completion of it.
 CREATE TABLE revdb_coded_circuits (
-    id BIGINT NOT NULL, function VARCHAR NOT NULL, key UBIGINT NOT NULL, source VARCHAR NOT NULL, run_id BIGINT NOT NULL,
-    whole BOOLEAN NOT NULL, specification VARCHAR NOT NULL, free_lines INTEGER NOT NULL,
+    id BIGINT NOT NULL, function VARCHAR NOT NULL, key UBIGINT, source VARCHAR NOT NULL, run_id BIGINT NOT NULL,
+    lines INTEGER NOT NULL, whole BOOLEAN NOT NULL, specification VARCHAR NOT NULL, free_lines INTEGER NOT NULL,
     gate_set VARCHAR NOT NULL, coupling VARCHAR, weights VARCHAR, objective VARCHAR NOT NULL,
     gc INTEGER NOT NULL, qc BIGINT NOT NULL, depth INTEGER NOT NULL, slack INTEGER NOT NULL, lnn_cost BIGINT NOT NULL,
     cnot_gates INTEGER NOT NULL, toffoli_gates INTEGER NOT NULL, toffoli4_gates INTEGER NOT NULL,
-    peres_pairs INTEGER NOT NULL, swap_gates INTEGER NOT NULL, controlled_swaps INTEGER NOT NULL, negative INTEGER NOT NULL,
-    word1 UBIGINT NOT NULL, word2 UBIGINT NOT NULL, word3 UBIGINT NOT NULL,
-    word4 UBIGINT NOT NULL, word5 UBIGINT NOT NULL, word6 UBIGINT NOT NULL
+    toffoli5_gates INTEGER NOT NULL, swap_gates INTEGER NOT NULL, controlled_swaps INTEGER NOT NULL,
+    negative_gates INTEGER NOT NULL, peres_pairs INTEGER NOT NULL,
+    word1 BIGINT NOT NULL, word2 BIGINT NOT NULL, word3 BIGINT NOT NULL, word4 BIGINT NOT NULL,
+    word5 BIGINT NOT NULL, word6 BIGINT NOT NULL, word7 BIGINT NOT NULL
 );
 
 ALTER TABLE revdb_text_circuits ADD COLUMN toffoli_count BIGINT;

@@ -12,7 +12,38 @@ CREATE OR REPLACE MACRO revdb_named_gates(codes) AS list_select(string_split(
     || 'T4a''b''c''-d T4a''bd-c T4ab''d-c T4abd''-c T4a''b''d-c T4a''bd''-c T4ab''d''-c T4a''b''d''-c T4a''cd-b '
     || 'T4ac''d-b T4acd''-b T4a''c''d-b T4a''cd''-b T4ac''d''-b T4a''c''d''-b T4b''cd-a T4bc''d-a T4bcd''-a '
     || 'T4b''c''d-a T4b''cd''-a T4bc''d''-a T4b''c''d''-a Fab Fac Fad Fbc Fbd Fcd Fa-bc Fa-bd Fa-cd Fb-ac Fb-ad Fb-cd '
-    || 'Fc-ab Fc-ad Fc-bd Fd-ab Fd-ac Fd-bc',
+    || 'Fc-ab Fc-ad Fc-bd Fd-ab Fd-ac Fd-bc Ne Ca-e Cb-e Cc-e Cd-e Ce-a Ce-b Ce-c Ce-d Tab-e Tac-e Tbc-e Tad-e Tbd-e '
+    || 'Tcd-e Tae-b Tae-c Tae-d Tbe-a Tbe-c Tbe-d Tce-a Tce-b Tce-d Tde-a Tde-b Tde-c T4abc-e T4abd-e T4acd-e T4bcd-e '
+    || 'T4abe-c T4abe-d T4ace-b T4ace-d T4bce-a T4bce-d T4ade-b T4ade-c T4bde-a T4bde-c T4cde-a T4cde-b T5abcd-e '
+    || 'T5abce-d T5abde-c T5acde-b T5bcde-a Ca''-e Cb''-e Cc''-e Cd''-e Ce''-a Ce''-b Ce''-c Ce''-d Ta''b-e Tab''-e '
+    || 'Ta''b''-e Ta''c-e Tac''-e Ta''c''-e Tb''c-e Tbc''-e Tb''c''-e Ta''d-e Tad''-e Ta''d''-e Tb''d-e Tbd''-e '
+    || 'Tb''d''-e Tc''d-e Tcd''-e Tc''d''-e Ta''e-b Tae''-b Ta''e''-b Ta''e-c Tae''-c Ta''e''-c Ta''e-d Tae''-d '
+    || 'Ta''e''-d Tb''e-a Tbe''-a Tb''e''-a Tb''e-c Tbe''-c Tb''e''-c Tb''e-d Tbe''-d Tb''e''-d Tc''e-a Tce''-a '
+    || 'Tc''e''-a Tc''e-b Tce''-b Tc''e''-b Tc''e-d Tce''-d Tc''e''-d Td''e-a Tde''-a Td''e''-a Td''e-b Tde''-b '
+    || 'Td''e''-b Td''e-c Tde''-c Td''e''-c T4a''bc-e T4ab''c-e T4abc''-e T4a''b''c-e T4a''bc''-e T4ab''c''-e '
+    || 'T4a''b''c''-e T4a''bd-e T4ab''d-e T4abd''-e T4a''b''d-e T4a''bd''-e T4ab''d''-e T4a''b''d''-e T4a''cd-e '
+    || 'T4ac''d-e T4acd''-e T4a''c''d-e T4a''cd''-e T4ac''d''-e T4a''c''d''-e T4b''cd-e T4bc''d-e T4bcd''-e '
+    || 'T4b''c''d-e T4b''cd''-e T4bc''d''-e T4b''c''d''-e T4a''be-c T4ab''e-c T4abe''-c T4a''b''e-c T4a''be''-c '
+    || 'T4ab''e''-c T4a''b''e''-c T4a''be-d T4ab''e-d T4abe''-d T4a''b''e-d T4a''be''-d T4ab''e''-d T4a''b''e''-d '
+    || 'T4a''ce-b T4ac''e-b T4ace''-b T4a''c''e-b T4a''ce''-b T4ac''e''-b T4a''c''e''-b T4a''ce-d T4ac''e-d T4ace''-d '
+    || 'T4a''c''e-d T4a''ce''-d T4ac''e''-d T4a''c''e''-d T4b''ce-a T4bc''e-a T4bce''-a T4b''c''e-a T4b''ce''-a '
+    || 'T4bc''e''-a T4b''c''e''-a T4b''ce-d T4bc''e-d T4bce''-d T4b''c''e-d T4b''ce''-d T4bc''e''-d T4b''c''e''-d '
+    || 'T4a''de-b T4ad''e-b T4ade''-b T4a''d''e-b T4a''de''-b T4ad''e''-b T4a''d''e''-b T4a''de-c T4ad''e-c T4ade''-c '
+    || 'T4a''d''e-c T4a''de''-c T4ad''e''-c T4a''d''e''-c T4b''de-a T4bd''e-a T4bde''-a T4b''d''e-a T4b''de''-a '
+    || 'T4bd''e''-a T4b''d''e''-a T4b''de-c T4bd''e-c T4bde''-c T4b''d''e-c T4b''de''-c T4bd''e''-c T4b''d''e''-c '
+    || 'T4c''de-a T4cd''e-a T4cde''-a T4c''d''e-a T4c''de''-a T4cd''e''-a T4c''d''e''-a T4c''de-b T4cd''e-b T4cde''-b '
+    || 'T4c''d''e-b T4c''de''-b T4cd''e''-b T4c''d''e''-b T5a''bcd-e T5ab''cd-e T5abc''d-e T5abcd''-e T5a''b''cd-e '
+    || 'T5a''bc''d-e T5a''bcd''-e T5ab''c''d-e T5ab''cd''-e T5abc''d''-e T5a''b''c''d-e T5a''b''cd''-e T5a''bc''d''-e '
+    || 'T5ab''c''d''-e T5a''b''c''d''-e T5a''bce-d T5ab''ce-d T5abc''e-d T5abce''-d T5a''b''ce-d T5a''bc''e-d '
+    || 'T5a''bce''-d T5ab''c''e-d T5ab''ce''-d T5abc''e''-d T5a''b''c''e-d T5a''b''ce''-d T5a''bc''e''-d '
+    || 'T5ab''c''e''-d T5a''b''c''e''-d T5a''bde-c T5ab''de-c T5abd''e-c T5abde''-c T5a''b''de-c T5a''bd''e-c '
+    || 'T5a''bde''-c T5ab''d''e-c T5ab''de''-c T5abd''e''-c T5a''b''d''e-c T5a''b''de''-c T5a''bd''e''-c '
+    || 'T5ab''d''e''-c T5a''b''d''e''-c T5a''cde-b T5ac''de-b T5acd''e-b T5acde''-b T5a''c''de-b T5a''cd''e-b '
+    || 'T5a''cde''-b T5ac''d''e-b T5ac''de''-b T5acd''e''-b T5a''c''d''e-b T5a''c''de''-b T5a''cd''e''-b '
+    || 'T5ac''d''e''-b T5a''c''d''e''-b T5b''cde-a T5bc''de-a T5bcd''e-a T5bcde''-a T5b''c''de-a T5b''cd''e-a '
+    || 'T5b''cde''-a T5bc''d''e-a T5bc''de''-a T5bcd''e''-a T5b''c''d''e-a T5b''c''de''-a T5b''cd''e''-a '
+    || 'T5bc''d''e''-a T5b''c''d''e''-a Fae Fbe Fce Fde Fa-be Fa-ce Fa-de Fb-ae Fb-ce Fb-de Fc-ae Fc-be Fc-de Fd-ae '
+    || 'Fd-be Fd-ce Fe-ab Fe-ac Fe-ad Fe-bc Fe-bd Fe-cd',
     ' '
 ), codes);
 
@@ -23,20 +54,28 @@ CREATE OR REPLACE MACRO revdb_five_bit_codes(word) AS [
     (word >> 45 & 31)::BIGINT + 1, (word >> 50 & 31)::BIGINT + 1, (word >> 55 & 31)::BIGINT + 1
 ];
 
-CREATE OR REPLACE MACRO revdb_seven_bit_codes(word) AS [
-    (word >> 0 & 127)::BIGINT + 1, (word >> 7 & 127)::BIGINT + 1, (word >> 14 & 127)::BIGINT + 1,
-    (word >> 21 & 127)::BIGINT + 1, (word >> 28 & 127)::BIGINT + 1, (word >> 35 & 127)::BIGINT + 1,
-    (word >> 42 & 127)::BIGINT + 1, (word >> 49 & 127)::BIGINT + 1, (word >> 56 & 127)::BIGINT + 1
-];
+CREATE OR REPLACE MACRO revdb_nine_bit_codes(word) AS
+    [word & 511, word >> 9 & 511, word >> 18 & 511, word >> 27 & 511, word >> 36 & 511, word >> 45 & 511, word >> 54];
 
 CREATE OR REPLACE MACRO revdb_packed_gates(head, tail, gc) AS
     revdb_named_gates((revdb_five_bit_codes(head) || revdb_five_bit_codes(tail))[:gc]);
 
-CREATE OR REPLACE MACRO revdb_coded_gates(word1, word2, word3, word4, word5, word6, gc) AS revdb_named_gates((
-    revdb_seven_bit_codes(word1) || revdb_seven_bit_codes(word2) || CASE WHEN gc > 18 THEN
-        revdb_seven_bit_codes(word3) || revdb_seven_bit_codes(word4) || revdb_seven_bit_codes(word5) || revdb_seven_bit_codes(word6)
+CREATE OR REPLACE MACRO revdb_coded_gates(word1, word2, word3, word4, word5, word6, word7, gc) AS revdb_named_gates((
+    [word1 >> 54, word1 >> 45 & 511, word1 >> 36 & 511, word1 >> 27 & 511, word1 >> 18 & 511, word1 >> 9 & 511, word1 & 511]
+    || revdb_nine_bit_codes(word2) || CASE WHEN gc > 14 THEN
+        revdb_nine_bit_codes(word3) || revdb_nine_bit_codes(word4) || revdb_nine_bit_codes(word5)
+        || revdb_nine_bit_codes(word6) || revdb_nine_bit_codes(word7)
     ELSE [] END
 )[:gc]);
+
+-- Adding 1 to each code of a word at once makes the views quicker to plan.
+CREATE OR REPLACE VIEW revdb_coded_rows AS
+SELECT * REPLACE (
+    CASE WHEN whole THEN function END AS function, CASE WHEN whole THEN source ELSE function END AS source,
+    word1 + 18049651735527937 AS word1, word2 + 18049651735527937 AS word2, word3 + 18049651735527937 AS word3,
+    word4 + 18049651735527937 AS word4, word5 + 18049651735527937 AS word5, word6 + 18049651735527937 AS word6,
+    word7 + 18049651735527937 AS word7
+) FROM revdb_coded_circuits;
 
 -- Matching from the left, without overlap, finds the pairs that qc counts.
 CREATE OR REPLACE MACRO revdb_mark_pairs(gates) AS regexp_replace(
@@ -46,7 +85,11 @@ CREATE OR REPLACE MACRO revdb_mark_pairs(gates) AS regexp_replace(
     || '|Tad-. C(?:a-d|d-a)|C(?:a-d|d-a) Tad-.'
     || '|Tbc-. C(?:b-c|c-b)|C(?:b-c|c-b) Tbc-.'
     || '|Tbd-. C(?:b-d|d-b)|C(?:b-d|d-b) Tbd-.'
-    || '|Tcd-. C(?:c-d|d-c)|C(?:c-d|d-c) Tcd-.',
+    || '|Tcd-. C(?:c-d|d-c)|C(?:c-d|d-c) Tcd-.'
+    || '|Tae-. C(?:a-e|e-a)|C(?:a-e|e-a) Tae-.'
+    || '|Tbe-. C(?:b-e|e-b)|C(?:b-e|e-b) Tbe-.'
+    || '|Tce-. C(?:c-e|e-c)|C(?:c-e|e-c) Tce-.'
+    || '|Tde-. C(?:d-e|e-d)|C(?:d-e|e-d) Tde-.',
     '<\0>', 'g'
 );
 
@@ -67,20 +110,18 @@ SELECT
 FROM revdb_packed_circuits
 UNION ALL
 SELECT
-    id, CASE WHEN whole THEN function END, key, CASE WHEN whole THEN source ELSE function END,
-    CASE WHEN key >> 32 > 0 THEN 4 WHEN key >> 16 > 0 THEN 3 WHEN key >> 8 > 0 THEN 2 ELSE 1 END,
-    gc, qc, qc + 2 * peres_pairs, depth,
-    revdb_mark_pairs(coalesce(list_aggregate(revdb_coded_gates(word1, word2, word3, word4, word5, word6, gc), 'string_agg', ' '), '')),
+    id, function, key, source, lines, gc, qc, qc + 2 * peres_pairs, depth,
+    revdb_mark_pairs(coalesce(list_aggregate(revdb_coded_gates(word1, word2, word3, word4, word5, word6, word7, gc), 'string_agg', ' '), '')),
     'population',
-    ['NCT', 'NCT+F', 'NCT+negative', 'NCT+F+negative'][1 + least(swap_gates + controlled_swaps, 1) + 2 * negative],
-    NULL, toffoli_gates + toffoli4_gates + controlled_swaps, lnn_cost,
-    8 * (cnot_gates + 2 * toffoli_gates + 3 * toffoli4_gates + controlled_swaps), peres_pairs,
-    gc - cnot_gates - toffoli_gates - toffoli4_gates - swap_gates - controlled_swaps, cnot_gates, toffoli_gates, toffoli4_gates,
-    0, swap_gates + controlled_swaps, 0, 0, NULL, NULL, run_id,
-    toffoli_gates + 3 * toffoli4_gates + controlled_swaps,
-    6 * (toffoli_gates + controlled_swaps) + 20 * toffoli4_gates + depth - slack,
+    ['NCT', 'NCT+F', 'NCT+negative', 'NCT+F+negative'][1 + least(swap_gates + controlled_swaps, 1) + 2 * least(negative_gates, 1)],
+    NULL, toffoli_gates + toffoli4_gates + toffoli5_gates + controlled_swaps, lnn_cost,
+    8 * (cnot_gates + 2 * toffoli_gates + 3 * toffoli4_gates + 4 * toffoli5_gates + controlled_swaps), peres_pairs,
+    gc - cnot_gates - toffoli_gates - toffoli4_gates - toffoli5_gates - swap_gates - controlled_swaps,
+    cnot_gates, toffoli_gates, toffoli4_gates, toffoli5_gates, swap_gates + controlled_swaps, 0, 0, NULL, NULL, run_id,
+    toffoli_gates + 3 * toffoli4_gates + 5 * toffoli5_gates + controlled_swaps,
+    6 * (toffoli_gates + controlled_swaps) + 20 * toffoli4_gates + 34 * toffoli5_gates + depth - slack,
     gate_set, coupling, weights, objective
-FROM revdb_coded_circuits
+FROM revdb_coded_rows
 UNION ALL
 SELECT * EXCLUDE (digest, input_order, output_order), CASE origin WHEN 'search' THEN 'mct' END, NULL, NULL, CASE origin WHEN 'search' THEN 'gc' END
 FROM revdb_text_circuits;
@@ -126,9 +167,9 @@ WITH words AS (
         unnest(revdb_packed_gates(head, tail, gc)) AS gate
     FROM revdb_packed_circuits
     UNION ALL
-    SELECT id, CASE WHEN whole THEN function END, gc, 'population', unnest(range(1, gc + 1))::INTEGER,
-        unnest(revdb_coded_gates(word1, word2, word3, word4, word5, word6, gc))
-    FROM revdb_coded_circuits
+    SELECT id, function, gc, 'population', unnest(range(1, gc + 1))::INTEGER,
+        unnest(revdb_coded_gates(word1, word2, word3, word4, word5, word6, word7, gc))
+    FROM revdb_coded_rows
     UNION ALL
     SELECT id, function, gc, origin, unnest(range(1, gc + 1))::INTEGER, unnest(string_split(translate(circuit, '<>', ''), ' '))
     FROM revdb_text_circuits WHERE gc > 0

@@ -1,8 +1,10 @@
-"""The cost distribution and the trade-off front, drawn with matplotlib."""
+"""The cost distribution and the trade-off fronts, drawn with matplotlib."""
 
 import io
 import math
+import textwrap
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import cycle, groupby
 
 import matplotlib
@@ -10,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from revdb.drawing.findings import Findings
+from revdb.drawing.findings import Findings, Row
 
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -63,12 +65,30 @@ def _front(axes: Axes, findings: Findings) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-_CHARTS = {"costs": _costs, "front": _front}
+def _trade_off(axes: Axes, points: list[Row]) -> None:
+    first, second = zip(*(point["costs"] for point in points), strict=True)
+    axes.step(first, second, where="post", color=_COLOURS[0], linewidth=1)
+    for proven, label, face in ((True, "proven", _COLOURS[0]), (False, "best known", "white")):
+        if costs := [point["costs"] for point in points if point["proven"] == proven]:
+            across, up = zip(*costs, strict=True)
+            axes.scatter(across, up, facecolor=face, edgecolor=_COLOURS[0], label=label, zorder=3)
+    measures, notes = (
+        points[0]["objective"].split(","),
+        points[0]["terms"] + ", incomplete" * (not points[0]["complete"]),
+    )
+    axes.set(xlabel=measures[0], ylabel=measures[1])
+    axes.set(xlim=(min(first) - 0.5, max(first) + 0.5), ylim=(min(second) - 0.5, max(second) + 0.5))
+    axes.set_title(textwrap.fill(notes[2:], 50), fontsize=9)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-def available(findings: Findings) -> list[str]:
-    """The charts that there is data for."""
-    return [name for name, rows in (("costs", findings.histogram), ("front", findings.front)) if rows]
+def available(findings: Findings) -> dict[str, Callable[[Axes], None]]:
+    """The charts that there is data for, each with what draws it."""
+    charts: dict[str, Callable[[Axes], None]] = {}
+    for name, rows, draw in (("costs", findings.histogram, _costs), ("front", findings.front, _front)):
+        if rows:
+            charts[name] = partial(draw, findings=findings)
+    return charts | {f"front-{n}": partial(_trade_off, points=points) for n, points in enumerate(findings.fronts, 1)}
 
 
 def render(findings: Findings, charts: Sequence[str], format_: str, title: str = "") -> bytes:
@@ -79,7 +99,7 @@ def render(findings: Findings, charts: Sequence[str], format_: str, title: str =
         figure = Figure(figsize=(_SIZE[0] * len(charts), _SIZE[1]), layout="constrained")
         for number, name in enumerate(charts, 1):
             axes = figure.add_subplot(1, len(charts), number)
-            _CHARTS[name](axes, findings)
+            available(findings)[name](axes)
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
             axes.spines[["top", "right"]].set_visible(False)
             axes.grid(alpha=0.25)

@@ -7,9 +7,8 @@ from pathlib import Path
 from revdb.errors import FileFormatError, LimitError, RevdbError, Unanswerable
 from revdb.jobs.enumerate import Enumeration, Request
 from revdb.jobs.synth import Synthesizer, by_class
-from revdb.loaders.tables.function_list import read_function_list
 from revdb.model.question import Asking
-from revdb.resolve import FunctionLike, Resolver, Target
+from revdb.resolve import FunctionLike, Resolver, Target, list_rows
 from revdb.results import BatchResult, Population
 from revdb.runners.runner import Runner
 from revdb.workspace import Workspace
@@ -25,7 +24,7 @@ class Batch:
         self._workspace, self._file, self.result = workspace, "functions", BatchResult()
         rows: list[tuple[int, str | None, FunctionLike]]
         if isinstance(functions, str | os.PathLike):
-            self._file, rows = os.fspath(functions), list(read_function_list(Path(functions)))
+            self._file, rows = os.fspath(functions), list(list_rows(workspace, Path(functions)))
         elif isinstance(functions, Mapping):
             rows = [(number, name, given) for number, (name, given) in enumerate(functions.items(), 1)]
         else:

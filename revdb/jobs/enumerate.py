@@ -3,23 +3,46 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field, fields
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from revdb.errors import RevdbError, TimeLimitError, Unanswerable
-from revdb.model.question import Question
+from revdb.jobs.population_writer import PopulationWriter, RowsMissing
+from revdb.model.gate_set import Weights
+from revdb.model.packing import MCT
+from revdb.model.question import Answer, Asking, Minimize, Question
+from revdb.model.specification import Reading
 from revdb.model.tally import Tally
-from revdb.populations.search import MAX_GATES, Counted, check_length
-from revdb.populations.writer import PopulationWriter
+from revdb.populations.choice import Enumerator, check_measures, check_question, most_gates, packing_for
 from revdb.resolve import Target
 from revdb.results import Population
-from revdb.runners.runner import Enumerator, Runner
+from revdb.runners.runner import Runner
 from revdb.store import runs
-from revdb.store.circuits import BYTES_PER_CIRCUIT
+from revdb.store.members import Members
+from revdb.store.questions import Asked
 from revdb.system.resources import format_size, free_disk
 from revdb.workspace import Workspace
 
+if TYPE_CHECKING:
+    from revdb.populations.graph import Counted
+
 _SIZING_SECONDS = 20  # how long a population that is already too large is still counted, to give its size
+_MCT_BYTES, _BYTES, _BYTES_PER_GATE = 18, 10, 1.3  # of a circuit on disk, rounded up
+_ATTEMPTS = 3  # at a population whose rows another process removes meanwhile
+
+
+def enumerate_asking(
+    minimize: Minimize | None,
+    gate_set: str,
+    coupling: str | None,
+    weights: Weights | None,
+    reading: Reading,
+    by_gates: bool,
+) -> Asking:
+    """Read the options of these names. The measure is gc by default, or the weight unless `by_gates` were asked."""
+    default = "weight" if weights is not None and not by_gates else "gc"
+    return Asking.parse(default if minimize is None else minimize, gate_set, coupling, weights, reading)
 
 
 @dataclass(frozen=True)
@@ -32,6 +55,7 @@ class Request:
     max_qc: int | None = None
     keep: str = "all"
     time_limit: float | None = None
+    asking: Asking = field(default_factory=lambda: Asking(measures=("gc",)))
 
     def __post_init__(self) -> None:
         if self.keep not in ("all", "best"):
@@ -42,7 +66,17 @@ class Request:
             raise RevdbError("--count-only stores no circuits, so it cannot go with --max-qc or --keep best")
         if self.extra < 0 or not 0 <= (self.max_qc or 0) < 2**31:
             raise RevdbError("--extra and --max-qc must be 0 or more, and of a sensible size")
-        check_length(self.extra if self.gates is None else self.gates)
+        check_measures(self.asking.measures)
+        if self.asking.measures != ("gc",) and (self.gates is not None or self.extra):
+            raise RevdbError(
+                f"--minimize {self.asking.measures[0]} lists circuits of any length, "
+                "so it cannot go with --gates or --extra"
+            )
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        """The options that are no part of the question."""
+        return {option.name: getattr(self, option.name) for option in fields(self) if option.name != "asking"}
 
     @property
     def filtered(self) -> bool:
@@ -51,17 +85,16 @@ class Request:
 
     def cap(self, tally: Tally) -> int | None:
         """The greatest cost to store of a population with this tally."""
-        caps = [self.max_qc, min(tally.counts, default=None) if self.keep == "best" else None]
+        caps = [self.max_qc, tally.least if self.keep == "best" else None]
         return min((cap for cap in caps if cap is not None), default=None)
 
-    def lengths(self, name: str, least: int) -> range:
-        """The gate counts asked of a function whose least is `least`."""
+    def costs(self, name: str, question: Question, least: int) -> range:
+        """The values of the measure that are asked of a function whose least is `least`."""
         if self.gates is not None and self.gates < least:
             raise Unanswerable(f"{name} has no circuit of {self.gates} gates; its least gate count is {least}")
-        if self.gates is None and least + self.extra > MAX_GATES:
+        if self.gates is None and question.measures == ("gc",) and least + self.extra > (most := most_gates(question)):
             raise Unanswerable(
-                f"{name} needs {least} gates and populations reach {MAX_GATES}, "
-                f"so --extra can be at most {MAX_GATES - least}"
+                f"{name} needs {least} gates and populations reach {most}, so --extra can be at most {most - least}"
             )
         return range(least, least + self.extra + 1) if self.gates is None else range(self.gates, self.gates + 1)
 
@@ -71,91 +104,119 @@ class Enumeration:
 
     def __init__(self, workspace: Workspace, runner: Runner, members: Sequence[Target], request: Request) -> None:
         self._workspace, self._runner, self._members, self._request = workspace, runner, members, request
+        self._question = request.asking.about(members[0].specification)
+        self._by_gates = self._question.measures == ("gc",)
         self._least: int | None = None
         self.searched = False
 
     def run(self, record_repeats: bool = True) -> list[Population]:
         """The populations asked for, by gate count and then member. The last may be incomplete."""
-        file, request, target = self._workspace.file, self._request, self._members[0]
+        file, request, question, name = self._workspace.file, self._request, self._question, self._members[0].name
+        check_question(question)
+        if not 0 <= (gates := request.extra if request.gates is None else request.gates) <= most_gates(question):
+            raise RevdbError(f"populations are computed for 0 to {most_gates(question)} gates, not {gates}")
         file.prepare()
         with file.read() as connection:
-            self._least = runs.known_least_gc(connection, target.function)
+            self._least = runs.known_least(connection, Asked.of(question))
         if self._least is None:
-            self.searched = True
-            outcomes = list(self._runner.answers([(Question(target.specification, measures=("gc",)), None)]))
-            shortest = outcomes[0][1] if outcomes else TimeLimitError("the time limit was reached (--time-limit)")
-            if isinstance(shortest, RevdbError):
-                raise shortest
-            if isinstance(shortest.stopped, TimeLimitError):
-                self._workspace.reporter.notice(
-                    f"{target.name} needs at least {shortest.lower_bound} gates; {shortest.stopped}"
+            answer = self._solve()
+            if isinstance(answer.stopped, TimeLimitError):
+                bound = (
+                    f"{answer.lower_bound} gates" if self._by_gates else f"{question.measures[0]} {answer.lower_bound}"
                 )
-                gates = shortest.lower_bound if request.gates is None else request.gates
-                return self._writer(gates).finish(None, False, request.max_qc)
-            if shortest.stopped:
-                raise shortest.stopped
-            self._least = shortest.cost
+                self._workspace.reporter.notice(f"{name} needs at least {bound}; {answer.stopped}")
+                gates = answer.lower_bound if request.gates is None else request.gates
+                return self._writer(gates if self._by_gates else None).finish(None, False, request.max_qc)
+            if answer.stopped:
+                raise answer.stopped
+            self._least = answer.cost
         found: list[Population] = []
-        lengths = request.lengths(target.name, self._least)
-        for gates in lengths:
-            known = self._from_database(gates, record_repeats)
-            if not known and gates < lengths[-1]:
+        costs = request.costs(name, question, self._least)
+        for cost in costs:
+            known = self._from_database(cost, record_repeats)
+            if not known and cost < costs[-1]:
                 with suppress(TimeLimitError):  # the search will report it
-                    self._runner.check_memory(target.function.lines, lengths[-1])
-            found += known or self.search(gates)
+                    self._runner.check_memory(question, costs[-1])
+            found += known or self.search(cost)
             if not found[-1].complete:
                 break
+        if found[-1].complete and not found[-1].circuits and not self._by_gates:
+            self._workspace.reporter.notice(f"Every cheapest circuit of {name} has two equal gates side by side")
         return found
 
-    def _writer(self, gates: int) -> PopulationWriter:
-        request = self._request
-        run = runs.Run("enumerate", "", asdict(request), gc=gates, least_gc=self._least)
-        run.count_only, run.filtered, run.max_qc = request.count_only, request.filtered, request.max_qc
-        return PopulationWriter(self._workspace, self._members, run)
+    def _solve(self) -> Answer:
+        """The least value of the measure, or a bound on it."""
+        self.searched = True
+        for _, answer in self._runner.answers([(self._question, None)]):
+            if isinstance(answer, RevdbError):
+                raise answer
+            return answer
+        raise TimeLimitError("the time limit was reached (--time-limit)")
 
-    def _from_database(self, gates: int, record: bool) -> list[Population] | None:
+    def _title(self, cost: int) -> str:
+        return f"{self._members[0].name} at " + (
+            f"{cost} gates" if self._by_gates else f"{self._question.measures[0]} {cost}"
+        )
+
+    def _writer(self, cost: int | None) -> PopulationWriter:
+        request = self._request
+        run = runs.Run("enumerate", "", request.parameters, cost=cost, least_gc=self._least if self._by_gates else None)
+        run.count_only, run.filtered, run.max_qc = request.count_only, request.filtered, request.max_qc
+        return PopulationWriter(self._workspace, self._members, self._question, run)
+
+    def _from_database(self, cost: int, record: bool) -> list[Population] | None:
         """The answer, if every member's population is counted and its wanted circuits are stored."""
         tallies, count_only = [], self._request.count_only
         with self._workspace.file.read() as connection:
             for member in self._members:
-                tally = runs.known_tally(connection, member.name, gates)
+                question = self._request.asking.about(member.specification)
+                tally = runs.known_tally(connection, member.name, Asked.of(question), cost)
                 if tally is None:
                     return None
                 cap = self._request.cap(tally)
-                if not count_only and runs.stored_costs(connection, member.name, gates).up_to(cap) != tally.up_to(cap):
+                if not count_only and not Members(member.name, question, cost).holds(connection, tally, cap):
                     return None
                 tallies.append(tally)
-        return self._writer(gates).repeat(tallies[0], cap, 0 if count_only else tallies[0].total(cap), record)
+        with suppress(RowsMissing):
+            return self._writer(cost).repeat(tallies[0], cap, 0 if count_only else tallies[0].total(cap), record)
+        return None
 
-    def search(self, gates: int) -> list[Population]:
+    def search(self, cost: int) -> list[Population]:
         """Compute one population, whatever the database holds."""
         self.searched = True
-        return self._workspace.engine.healing(lambda: self._search(gates))
+        for _ in range(_ATTEMPTS - 1):
+            try:
+                return self._workspace.engine.healing(lambda: self._search(cost))
+            except RowsMissing:
+                self._workspace.reporter.notice(
+                    f"Circuits of {self._title(cost)} were removed meanwhile; storing them again"
+                )
+        return self._workspace.engine.healing(lambda: self._search(cost))
 
-    def _search(self, gates: int) -> list[Population]:
+    def _search(self, cost: int) -> list[Population]:
         request, work = self._request, self._workspace.work
-        writer, tally, complete = self._writer(gates), Tally(), False
+        writer, tally, complete = self._writer(cost), Tally(), False
         # A listing that is cut short records what it stored; a count records what it counted.
         counted = tally if request.count_only or request.keep == "best" else None
-        search, batches = None, list[Counted]()
+        search, batches = None, list["Counted"]()
         try:
-            search = self._runner.population(self._members[0].function, gates)
-            rest = self._count(search, gates, tally, batches)
+            search = self._runner.population(self._question, cost)
+            rest = self._count(search, cost, tally, batches)
             if counted is None:
-                self._list(search, chain(batches, rest), gates, tally, writer)
+                self._list(search, chain(batches, rest), cost, tally, writer)
             complete = True
         except TimeLimitError as limit:
-            self._workspace.reporter.notice(f"{self._members[0].name} at {gates} gates is incomplete: {limit}")
+            self._workspace.reporter.notice(f"{self._title(cost)} is incomplete: {limit}")
         except KeyboardInterrupt:
             with suppress(RevdbError):
                 writer.abandon(counted)
             raise
         if search and request.keep == "best":  # they are few, and only now is it known which they are
             with work.time_limit(None):
-                self._list(search, iter(batches), gates, tally, writer)
+                self._list(search, iter(batches), cost, tally, writer)
         return writer.finish(tally if complete else counted, complete, request.cap(tally))
 
-    def _count(self, search: Enumerator, gates: int, tally: Tally, batches: list[Counted]) -> Iterator[Counted]:
+    def _count(self, search: Enumerator, cost: int, tally: Tally, batches: "list[Counted]") -> "Iterator[Counted]":
         """Count into `tally`, keeping in `batches` what must be listed, and refuse what the disk cannot hold.
 
         Under a time limit, counting ahead stops halfway, so that there is time to store what it found.
@@ -163,14 +224,16 @@ class Enumeration:
         """
         request, work, name = self._request, self._workspace.work, self._members[0].name
         with self._workspace.file.read() as connection:
-            present = Tally() if request.count_only else runs.stored_costs(connection, name, gates)
+            present = Tally() if request.count_only else Members(name, self._question, cost).counted(connection)
         free, halfway, done = free_disk(self._workspace.file.path), (work.time_left() or 0) / 2, 0.0
+        mct = packing_for(self._question) == MCT
 
         def size() -> int:
             cap = request.cap(tally)
-            return BYTES_PER_CIRCUIT * (len(self._members) * tally.total(cap) - present.total(cap))
+            each = _MCT_BYTES if mct else _BYTES + _BYTES_PER_GATE * max(tally.lengths, default=0)
+            return int(each * (len(self._members) * tally.total(cap) - present.total(cap)))
 
-        def counting() -> Iterator[Counted]:
+        def counting() -> "Iterator[Counted]":
             nonlocal done
             over_since = None
             for batch, share in search.count():
@@ -179,14 +242,14 @@ class Enumeration:
                 if not request.count_only and request.keep == "all" and size() > free:
                     over_since = over_since or time.monotonic()
                     if time.monotonic() - over_since > _SIZING_SECONDS or work.time_left() is not None:
-                        raise self._too_large(gates, f"more than {tally.total(request.max_qc):,}", size(), free)
+                        raise self._too_large(cost, f"more than {tally.total(request.max_qc):,}", size(), free)
                 else:
                     yield batch
             if not request.count_only and size() > free:
-                raise self._too_large(gates, f"{tally.total(request.cap(tally)):,}", size(), free)
+                raise self._too_large(cost, f"{tally.total(request.cap(tally)):,}", size(), free)
 
         stream = counting()
-        with self._workspace.reporter.task(f"Counting {name} at {gates} gates", 1) as advance:
+        with self._workspace.reporter.task(f"Counting {self._title(cost)}", 1) as advance:
             shown = 0.0
             for batch in stream:
                 if not request.count_only and batch.tally.total(request.cap(tally)):
@@ -197,20 +260,19 @@ class Enumeration:
                     break
         return stream
 
-    def _too_large(self, gates: int, circuits: str, size: int, free: int) -> RevdbError:
+    def _too_large(self, cost: int, circuits: str, size: int, free: int) -> RevdbError:
+        kind = f"{cost} gates" if self._by_gates else f"{self._question.measures[0]} {cost}"
         return Unanswerable(
-            f"{self._members[0].name} has {circuits} circuits of {gates} gates to store, "
+            f"{self._members[0].name} has {circuits} circuits of {kind} to store, "
             f"which need {format_size(size)}, and the disk has {format_size(free)} free; "
             "use --count-only, --max-qc or --keep best"
         )
 
     def _list(
-        self, search: Enumerator, batches: Iterator[Counted], gates: int, tally: Tally, writer: PopulationWriter
+        self, search: Enumerator, batches: "Iterator[Counted]", cost: int, tally: Tally, writer: PopulationWriter
     ) -> None:
         cap = self._request.cap(tally)
-        with self._workspace.reporter.task(
-            f"Storing {self._members[0].name} at {gates} gates", tally.total(cap)
-        ) as advance:
+        with self._workspace.reporter.task(f"Storing {self._title(cost)}", tally.total(cap)) as advance:
             for packed in search.circuits((batch for batch in batches if batch.tally.total(cap)), cap):
                 writer.add(packed)
-                advance(packed.shape[1])
+                advance(packed.size)

@@ -21,7 +21,12 @@ def fetch(workspace: Workspace, id_: int) -> tuple[Circuit, str]:
 
 
 def export_query(
-    workspace: Workspace, sql: str, parameters: Mapping[str, object], folder: Path, format_: str
+    workspace: Workspace,
+    sql: str,
+    parameters: Mapping[str, object],
+    folder: Path,
+    format_: str,
+    decompose: str | None = None,
 ) -> list[Path]:
     """Write each circuit whose `id` the query returns to `folder`, as FUNCTION-ID.SUFFIX."""
     if format_ not in FORMATS:
@@ -48,5 +53,5 @@ def export_query(
         folder.mkdir(parents=True, exist_ok=True)
         for id_, (circuit, title) in found.items():
             written.append((id_, folder / f"{safe_file_name(title)}-{id_}{FORMATS[format_]}"))
-            write_circuit(circuit, written[-1][1], format_, title)
+            write_circuit(circuit, written[-1][1], format_, title, decompose)
     return [path for _, path in sorted(written)]

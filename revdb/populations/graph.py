@@ -3,30 +3,41 @@
 A node at position i is a function that i gates can reach and whose remainder function the rest can.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from revdb.errors import LimitError
 from revdb.kernels.jit import I32, U8, U64
 from revdb.kernels.keys import compose
+from revdb.kernels.table import U16
 from revdb.layers.arrays import arrays_of
 from revdb.layers.mirror import Mirror
-from revdb.model.packing import unpack_codes
+from revdb.model.packing import ANY, GATES, Packing
 from revdb.model.tally import Tally
 from revdb.populations.kernels import paths
-from revdb.populations.packed import END, START, gate_codes, step_costs
+from revdb.populations.packed import END, START, Packed, gate_codes, places_of, step_costs
 
 _MAX_EDGES = 300_000  # in one level; bounds the memory of each thread
+_CIRCUITS_PER_ARRAY = 1 << 17
 
 
-class _Edges(NamedTuple):
-    """One level's edges, ordered by the node they leave and then by gate."""
+class Edges(NamedTuple):
+    """One level's edges, ordered by the node they leave and then by gate code. Each level numbers its nodes from 0."""
 
     source: I32
-    gate: U8
+    gate: U16
     child: I32
+
+
+class Counted(NamedTuple):
+    """The tally of some circuits, and what their search needs to list them. It can be sent between processes."""
+
+    part: Any
+    tally: Tally
 
 
 class _TooLarge(Exception):
@@ -34,24 +45,43 @@ class _TooLarge(Exception):
 
 
 @cache
-def _excess_costs() -> U8:
-    """`step_costs` as (cost - gates) / 2. A circuit's qc has the parity of its gc, so this halves histograms."""
+def _excess_costs(unit: int) -> U8:
+    """`step_costs` as (cost - gates) / unit.
+
+    Where every gate's cost is odd, a circuit's qc has the parity of its gc, and a unit of 2 halves the histograms.
+    """
     costs = step_costs().copy()
-    costs[:START, :, 0] = (costs[:START, :, 0] - 1 - costs[:START, :, 1]) // 2
+    costs[: len(GATES), :, 0] = (costs[: len(GATES), :, 0] - 1 - costs[: len(GATES), :, 1]) // unit
     return costs
 
 
-class Graph:
-    """The circuits through one batch of midpoints."""
+def _check_size(levels: Sequence[Edges]) -> None:
+    """Refuse a graph whose paths a 64-bit integer may not count."""
+    if math.prod(len(level.gate) for level in levels) >= 2**63:
+        walks: np.ndarray = np.ones(1)
+        for level in levels:
+            walks = np.bincount(level.child, np.append(walks, 0).take(level.source, mode="clip"))
+        if walks.sum() >= 2**63:
+            raise LimitError(f"there are some {walks.sum():.0e} circuits of {len(levels)} gates: too many to count")
 
-    def __init__(self, levels: list[_Edges]) -> None:
-        self._gates = len(levels)
-        zero = np.zeros(1, np.int32)
+
+class Graph:
+    """The paths from node 0 of the first level through every level, with no two equal gates side by side.
+
+    With `only`, the tally leaves out those of a higher quantum cost.
+    """
+
+    def __init__(self, levels: Sequence[Edges], only: int | None = None) -> None:
+        _check_size(levels)
+        self._gates, zero = len(levels), np.zeros(1, np.int32)
         levels = [
-            _Edges(zero, np.array([START], np.uint8), zero),
+            Edges(zero, np.array([START], np.uint16), zero),
             *levels,
-            _Edges(zero, np.array([END], np.uint8), zero),
+            Edges(zero, np.array([END], np.uint16), zero),
         ]
+        self._gate = np.concatenate([level.gate for level in levels])
+        self._unit = 2 if (step_costs()[:, END, 0] & 1)[self._gate[1:-1]].all() else 1
+        costs = _excess_costs(self._unit)
         starts = np.cumsum([0, *(len(level.gate) for level in levels)])
         # The last edge pays nothing and cannot be paired.
         after = (np.array([0, paths.NEVER], np.int32), np.array([0, 1, 1], np.int32), np.ones(1, np.uint64))
@@ -60,35 +90,35 @@ class Graph:
             level, following = levels[index], levels[index + 1]
             first = np.zeros(max(level.child.max(initial=0), following.source.max(initial=0)) + 2, np.int32)
             np.cumsum(np.bincount(following.source, minlength=len(first) - 1), out=first[1:])
-            after = paths.tally_step(level.gate, level.child, first, following.gate, after, _excess_costs())
+            after = paths.tally_step(level.gate, level.child, first, following.gate, after, costs)
             least.append(after[0])
             onward.append(np.stack([first[level.child], first[level.child + 1]], axis=1) + np.int32(starts[index + 1]))
-        self._gate = np.concatenate([level.gate for level in levels])
         self._least, self._onward = np.concatenate(least[::-1]), np.concatenate(onward[::-1])
         counts = after[2][: after[1][1]].tolist()
-        self.tally = Tally({self._gates + 2 * excess: n for excess, n in enumerate(counts, int(after[0][0])) if n})
-        if self.tally.counts:
-            head, tail = next(self.circuits(min(self.tally.counts), 1))[:, 0].tolist()
-            self.tally.best = unpack_codes(head, tail, self._gates)
+        by_cost = {self._gates + self._unit * excess: n for excess, n in enumerate(counts, int(after[0][0])) if n}
+        self.tally = Tally(Tally({(self._gates, cost): count for cost, count in by_cost.items()}).up_to(only))
+        if self.tally.cells:
+            self.tally.best = next(self.circuits(self.tally.least, ANY, 1)).codes(0)
 
-    def circuits(self, max_cost: int | None, batch: int) -> Iterator[U64]:
-        """The packed circuits that cost at most `max_cost`, in arrays of shape (2, at most `batch`)."""
-        left = self.tally.total(max_cost)
-        limit = min(paths.NEVER - 1, paths.NEVER if max_cost is None else (max_cost - self._gates) // 2)
-        stack = np.zeros((self._gates + 3, 3), np.int32)
+    def circuits(self, max_cost: int | None, packing: Packing, batch: int | None = None) -> Iterator[Packed]:
+        """The circuits of the tally that cost at most `max_cost`, at most `batch` at a time."""
+        left, costs = self.tally.total(max_cost), _excess_costs(self._unit)
+        limit = (max((cost for _, cost in self.tally.up_to(max_cost)), default=0) - self._gates) // self._unit
+        stack, places = np.zeros((self._gates + 3, 3), np.int32), places_of(packing, self._gates)
         stack[0, 2] = self._onward[0, 0]
         while left:
-            packed = np.empty((2, min(left, batch)), np.uint64)
-            listed = paths.list_paths(self._gate, self._onward, self._least, _excess_costs(), limit, stack, packed)
-            if listed != packed.shape[1]:
+            packed = Packed.empty(min(left, batch or _CIRCUITS_PER_ARRAY), self._gates, packing)
+            listed = paths.list_paths(self._gate, self._onward, self._least, costs, limit, places, stack, packed.words)
+            if listed != packed.size:
                 raise AssertionError("listing and counting disagree")
             left -= listed
             yield packed
 
 
-def _descend(mirror: Mirror, nodes: U64, steps: int, splittable: bool) -> list[_Edges]:
+def _descend(mirror: Mirror, nodes: U64, steps: int, splittable: bool) -> list[Edges]:
     """Take gates off the end of `nodes` for as long as the steps that remain can reach the identity."""
-    tables, codes, levels = arrays_of(mirror.library).move_tables, gate_codes(mirror.library), []
+    tables, levels = arrays_of(mirror.library).move_tables, []
+    codes = gate_codes(move.gates[0] for move in mirror.library.moves)
     for left in reversed(range(steps)):
         if splittable and len(nodes) * len(tables) > 8 * _MAX_EDGES:
             raise _TooLarge
@@ -96,13 +126,14 @@ def _descend(mirror: Mirror, nodes: U64, steps: int, splittable: bool) -> list[_
         if splittable and len(hits.key) > _MAX_EDGES:
             raise _TooLarge
         nodes, child = np.unique(hits.product, return_inverse=True)
-        levels.append(_Edges(hits.key, codes[hits.tail], child.astype(np.int32)))
+        levels.append(Edges(hits.key, codes[hits.tail], child.astype(np.int32)))
     return levels
 
 
-def _ordered(source: I32, gate: U8, child: I32) -> _Edges:
-    order = np.argsort(source.astype(np.uint32) << np.uint32(5) | gate)
-    return _Edges(source[order], gate[order], child[order])
+def ordered(source: I32, gate: U16, child: I32) -> Edges:
+    """Edges in the order that `Edges` has them."""
+    order = np.argsort(source.astype(np.int64) << ANY.bits | gate)
+    return Edges(source[order], gate[order], child[order])
 
 
 def graphs(mirror: Mirror, target: np.uint64, midpoints: U64, before: int, after: int) -> Iterator[Graph]:
@@ -115,8 +146,8 @@ def graphs(mirror: Mirror, target: np.uint64, midpoints: U64, before: int, after
     except _TooLarge:
         prefixes = suffixes = []
     else:
-        forward = [_ordered(level.child, level.gate, level.source) for level in reversed(prefixes)]
-        yield Graph(forward + [_ordered(*level) for level in suffixes])
+        forward = [ordered(level.child, level.gate, level.source) for level in reversed(prefixes)]
+        yield Graph(forward + [ordered(*level) for level in suffixes])
         return
     for half in np.array_split(midpoints, 2):
         yield from graphs(mirror, target, half, before, after)

@@ -5,6 +5,7 @@ finds the midpoints, and the circuits through them then need only direct lookups
 shards that share no circuit, so they can run on any thread or machine.
 """
 
+import math
 import threading
 from collections.abc import Iterable, Iterator
 from itertools import chain, takewhile
@@ -12,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revdb.errors import RevdbError
 from revdb.kernels.jit import U64
 from revdb.kernels.keys import compose, inverse, paired_tables
 from revdb.layers.arrays import arrays_of, wide_key
@@ -21,16 +21,18 @@ from revdb.layers.mirror import Mirror
 from revdb.layers.plan import Demand, choose_plan, prepare, scan_seconds
 from revdb.layers.sizes import Sizes
 from revdb.model.function import Function
-from revdb.model.gate_set import GateSet
 from revdb.model.library import Layer, library_for
+from revdb.model.packing import MCT
+from revdb.model.question import Question
 from revdb.model.tally import Tally
-from revdb.populations.graph import Graph, graphs
+from revdb.populations.choice import packing_for
+from revdb.populations.graph import Counted, Graph, graphs
+from revdb.populations.packed import Packed
 from revdb.store.layer_files import PIECE_ROWS
 
-MAX_GATES = 16
 _SHARD_CLASSES = PIECE_ROWS // 16
 _MIDPOINTS_PER_GRAPH = 2048
-_CIRCUITS_PER_ARRAY = 1 << 17
+_BYTES_PER_EDGE = 40
 
 
 class Shard(NamedTuple):
@@ -39,19 +41,6 @@ class Shard(NamedTuple):
     level: int
     start: int
     stop: int
-
-
-class Counted(NamedTuple):
-    """Some midpoints, and the tally of the circuits through them."""
-
-    midpoints: U64
-    tally: Tally
-
-
-def check_length(gates: int) -> None:
-    """Refuse a length that populations do not reach."""
-    if not 0 <= gates <= MAX_GATES:
-        raise RevdbError(f"populations are computed for 0 to {MAX_GATES} gates, not {gates}")
 
 
 def _demand(sizes: Sizes, gates: int, depth: int, before: int | None, tails: int) -> Demand | None:
@@ -65,9 +54,20 @@ def _demand(sizes: Sizes, gates: int, depth: int, before: int | None, tails: int
     return {Layer(sizes.library, 0, level): 2 * tails for level in range(before + 1)}
 
 
-def check_memory(engine: Engine, lines: int, gates: int) -> None:
+def _check_graph(engine: Engine, question: Question, gates: int) -> None:
+    """On three lines one graph holds every circuit, and it is large where the gates are many."""
+    if question.lines <= 3 and packing_for(question) != MCT:
+        moves, functions = len(question.gate_set.gates(question.lines)), math.factorial(1 << question.lines)
+        edges = [moves * min(moves ** min(place, gates - place), functions) for place in range(gates)]
+        size = _BYTES_PER_EDGE * (sum(edges) + max(edges, default=0) * gates)  # the latter for histograms
+        if size > engine.work.room:
+            raise engine.work.too_large(f"a population of {gates} gates", size)
+
+
+def check_memory(engine: Engine, question: Question, gates: int) -> None:
     """Refuse a population that no mirror within the memory limit can find."""
-    library, what = library_for(lines, GateSet(), "gc"), f"a population of {gates} gates"
+    _check_graph(engine, question, gates)
+    library, what = library_for(question.lines, question.gate_set, "gc"), f"a population of {gates} gates"
     choose_plan(engine, library, lambda depth: _demand(engine.sizes(library), gates, depth, None, 1), what)
 
 
@@ -78,11 +78,11 @@ class PopulationSearch:
     their midpoint comes from the scan and only the functions before it are looked up.
     """
 
-    def __init__(self, engine: Engine, function: Function, gates: int, before: int | None = None) -> None:
-        check_length(gates)
-        self.engine, self.function, self.gates = engine, function, gates
-        self.library = library = library_for(function.lines, GateSet(), "gc")
-        self._arrays, self._target = arrays_of(library), wide_key(function)
+    def __init__(self, engine: Engine, question: Question, gates: int, before: int | None = None) -> None:
+        _check_graph(engine, question, gates)
+        self.engine, self.gates, self._packing = engine, gates, packing_for(question)
+        self.library = library = library_for(question.lines, question.gate_set, "gc")
+        self._arrays, self._target = arrays_of(library), wide_key(Function(question.specification.values))
         # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
         self._tails, self._tail_of = np.unique(
             self._arrays.relabel(np.array([self._target]), self._arrays.symmetries), return_inverse=True
@@ -160,15 +160,15 @@ class PopulationSearch:
         finally:
             abandoned.set()
 
-    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
+    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[Packed]:
         """The packed circuits up to `max_qc` through midpoints that `count` found."""
 
         def prepare(batch: Counted) -> tuple[Graph | None, Iterator[Graph]]:
-            found = self._graphs(batch.midpoints)
+            found = self._graphs(batch.part)
             return next(found, None), found  # only one at a time is in memory
 
         for first, rest in self.engine.work.map(prepare, batches, ahead=1):
             for graph in chain([first] if first else [], rest):
-                for packed in graph.circuits(max_qc, _CIRCUITS_PER_ARRAY):
+                for packed in graph.circuits(max_qc, self._packing):
                     self.engine.work.check_time()
                     yield packed

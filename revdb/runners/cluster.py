@@ -4,16 +4,18 @@ import math
 import os
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from revdb.errors import RevdbError
-from revdb.kernels.jit import U64
-from revdb.model.function import Function
-from revdb.populations.search import Counted, Shard, check_memory
+from revdb.model.question import Question
+from revdb.populations.choice import Enumerator, check_memory, is_sharded
+from revdb.populations.graph import Counted
+from revdb.populations.packed import Packed
+from revdb.populations.search import Shard
 from revdb.runners import worker
-from revdb.runners.runner import Enumerator, Outcome, Task, outcome
+from revdb.runners.runner import Outcome, Task, outcome
 from revdb.system.work import Work
 from revdb.version import __version__
 
@@ -90,33 +92,37 @@ class ClusterRunner:
         """Each question with its answer. One that is still unanswered shortly after the time limit is left out."""
         return (found for _, found in self.run(outcome, tasks, patient=True))
 
-    def check_memory(self, lines: int, gates: int) -> None:
+    def check_memory(self, question: Question, gates: int) -> None:
         """Refuse a population that a worker's memory limit rules out."""
-        list(self.run(check_memory, [(lines, gates)]))
+        list(self.run(check_memory, [(question, gates)]))
 
-    def population(self, function: Function, gates: int) -> Enumerator:
-        """The search for one population, spread by shards of its scan."""
-        ((_, (before, every)),) = self.run(worker.plan, [(function, gates)])
-        return _ClusterPopulation(self, (function, gates, before), every)
+    def population(self, question: Question, cost: int) -> Enumerator:
+        """The search for one population. Its count is spread by shards if it has any, and its listing by pages."""
+        if not is_sharded(question):
+            return _ClusterPopulation(self, (question, cost, None), [None])
+        ((_, (before, every)),) = self.run(worker.plan, [(question, cost)])
+        size = _SHARDS_PER_TASK if len(every) > 16 * _SHARDS_PER_TASK else 1
+        tasks = [every[start : start + size] for start in range(0, len(every), size)]
+        return _ClusterPopulation(self, (question, cost, before), tasks)
 
 
 class _ClusterPopulation:
-    def __init__(self, runner: ClusterRunner, population: tuple[Function, int, int], shards: list[Shard]) -> None:
-        self._runner, self._population, self._shards = runner, population, shards
+    def __init__(
+        self, runner: ClusterRunner, population: worker.Population, tasks: Sequence[list[Shard] | None]
+    ) -> None:
+        self._runner, self._population, self._tasks = runner, population, tasks
 
     def count(self) -> Iterator[tuple[Counted, float]]:
-        every = self._shards
-        size = _SHARDS_PER_TASK if len(every) > 16 * _SHARDS_PER_TASK else 1
-        calls = ((self._population, every[start : start + size]) for start in range(0, len(every), size))
+        calls = ((self._population, shards) for shards in self._tasks)
         return (batch for _, batches in self._runner.run(worker.count, calls) for batch in batches)
 
-    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[U64]:
+    def circuits(self, batches: Iterable[Counted], max_qc: int | None) -> Iterator[Packed]:
         calls = (
-            (self._population, batch.midpoints, max_qc, start)
+            (self._population, batch, max_qc, start)
             for batch in batches
             for start in range(0, batch.tally.total(max_qc), worker.PAGE)
         )
-        return (packed for _, packed in self._runner.run(worker.list_page, calls))
+        return (packed for _, page in self._runner.run(worker.list_page, calls) for packed in page)
 
 
 @contextmanager

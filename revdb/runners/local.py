@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from revdb.model.function import Function
-from revdb.runners.runner import Enumerator, Outcome, Task, outcome
+from revdb.model.question import Question
+from revdb.populations.choice import Enumerator, check_memory, search_for
+from revdb.runners.runner import Outcome, Task, outcome
 from revdb.workspace import Workspace
 
 
@@ -17,14 +18,10 @@ class LocalRunner:
         """Each question with its answer."""
         return (outcome(self._workspace.engine, *task) for task in tasks)
 
-    def check_memory(self, lines: int, gates: int) -> None:
+    def check_memory(self, question: Question, gates: int) -> None:
         """Refuse a population that the memory limit rules out."""
-        from revdb.populations.search import check_memory
+        check_memory(self._workspace.engine, question, gates)
 
-        check_memory(self._workspace.engine, lines, gates)
-
-    def population(self, function: Function, gates: int) -> Enumerator:
+    def population(self, question: Question, cost: int) -> Enumerator:
         """The search for one population."""
-        from revdb.populations.search import PopulationSearch
-
-        return PopulationSearch(self._workspace.engine, function, gates)
+        return search_for(self._workspace.engine, question, cost)

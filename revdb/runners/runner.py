@@ -4,25 +4,15 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Protocol
 
 from revdb.errors import Unanswerable
-from revdb.model.function import Function
 from revdb.model.question import Answer, Question
+from revdb.populations.choice import Enumerator
 from revdb.synthesis import choice
 
 if TYPE_CHECKING:
-    from revdb.kernels.jit import U64
     from revdb.layers.engine import Engine
-    from revdb.populations.search import Counted
 
 Task = tuple[Question, Answer | None]  # with what an earlier search found
 Outcome = tuple[Question, Answer | Unanswerable]
-
-
-class Enumerator(Protocol):
-    """The two passes over a population: see `PopulationSearch`."""
-
-    def count(self) -> "Iterator[tuple[Counted, float]]": ...
-
-    def circuits(self, batches: "Iterable[Counted]", max_qc: int | None) -> "Iterator[U64]": ...
 
 
 class Runner(Protocol):
@@ -30,9 +20,9 @@ class Runner(Protocol):
 
     def answers(self, tasks: Iterable[Task]) -> Iterator[Outcome]: ...
 
-    def check_memory(self, lines: int, gates: int) -> None: ...
+    def check_memory(self, question: Question, gates: int) -> None: ...
 
-    def population(self, function: Function, gates: int) -> Enumerator: ...
+    def population(self, question: Question, cost: int) -> Enumerator: ...
 
 
 def outcome(engine: "Engine", question: Question, known: Answer | None) -> Outcome:

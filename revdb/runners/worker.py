@@ -6,19 +6,20 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from revdb.errors import RevdbError
-from revdb.kernels.jit import U64
 from revdb.layers.engine import Engine
-from revdb.model.function import Function
-from revdb.model.tally import Tally
-from revdb.populations.search import Counted, PopulationSearch, Shard
+from revdb.model.question import Question
+from revdb.populations.choice import search_for
+from revdb.populations.graph import Counted
+from revdb.populations.packed import Packed
+from revdb.populations.search import PopulationSearch, Shard
 from revdb.system.paths import cache_path
 from revdb.system.work import Work
 from revdb.version import __version__
 
 PAGE = 1 << 21  # circuits in one reply
+
+Population = tuple[Question, int, int | None]  # with its cost and, if it is sharded, the gates before the midpoint
 
 _engine: Engine | None = None
 _busy = threading.Lock()
@@ -51,25 +52,27 @@ def run_task(
             return engine.healing(lambda: task(engine, *arguments))
 
 
-def plan(engine: Engine, function: Function, gates: int) -> tuple[int, list[Shard]]:
+def plan(engine: Engine, question: Question, gates: int) -> tuple[int, list[Shard]]:
     """The gates before the midpoint, which all workers must then share, and the shards of the scan."""
-    search = PopulationSearch(engine, function, gates)
+    search = PopulationSearch(engine, question, gates)
     return search.before, search.shards
 
 
-def count(engine: Engine, population: tuple[Function, int, int], chosen: list[Shard]) -> list[tuple[Counted, float]]:
-    """The tallies of some shards."""
+def count(engine: Engine, population: Population, chosen: list[Shard] | None) -> list[tuple[Counted, float]]:
+    """The tallies of some shards, or of a whole population that has none."""
+    if chosen is None:
+        return list(search_for(engine, *population[:2]).count())
     return list(PopulationSearch(engine, *population).count(chosen))
 
 
-def list_page(
-    engine: Engine, population: tuple[Function, int, int], midpoints: U64, max_qc: int | None, start: int
-) -> U64:
-    """One page of the circuits through `midpoints`."""
+def list_page(engine: Engine, population: Population, batch: Counted, max_qc: int | None, start: int) -> list[Packed]:
+    """One page of the circuits of a batch."""
+    search = search_for(engine, *population[:2]) if population[2] is None else PopulationSearch(engine, *population)
     parts, seen = [], 0
-    for packed in PopulationSearch(engine, *population).circuits([Counted(midpoints, Tally())], max_qc):
-        parts.append(packed[:, max(start - seen, 0) : start + PAGE - seen].copy())
-        seen += packed.shape[1]
+    for packed in search.circuits([batch], max_qc):
+        if seen + packed.size > start:
+            parts.append(packed.only(slice(max(start - seen, 0), start + PAGE - seen)))
+        seen += packed.size
         if seen >= start + PAGE:
             break
-    return np.concatenate(parts, axis=1)
+    return parts

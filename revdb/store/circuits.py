@@ -3,24 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from revdb.errors import RevdbError
 from revdb.model.circuit import Circuit, Wire
 from revdb.model.costs import TOFFOLI_TIME
-from revdb.model.function import MAX_LINES, WIDEST, Function
+from revdb.model.function import MAX_LINES, Function
 from revdb.model.notation import line_letter, parse_gates
 from revdb.model.packing import ANY, MCT
-from revdb.model.simulate import classical_vector
-from revdb.store.questions import digest
-from revdb.store.sql import Connection, insert_rows, literal, one, registered
-
-if TYPE_CHECKING:
-    import numpy as np
+from revdb.store.questions import COLUMNS, Asked, digest, placed, questions_of
+from revdb.store.sql import Connection, insert_rows, literal, one
 
 PACKED_MEASURES = ("gc", "qc", "depth", "lnn_cost", "cnot_gates", "toffoli_gates", "toffoli4_gates", "slack")
 PACKED_TABLES = {"revdb_packed_circuits": MCT, "revdb_coded_circuits": ANY}
-BYTES_PER_CIRCUIT = 18  # on disk, rounded up
 MAX_COST = 2**63 - 1
 
 
@@ -59,7 +54,7 @@ class NewCircuit:
     @cached_property
     def digest(self) -> str:
         """What makes two rows the same: a search's circuit under a name, or a file's content under its name."""
-        orders = _orders(self.circuit)
+        orders = self.circuit.input_order, self.circuit.output_order
         owner = self.source if self.origin in ("file", "optimize") else self.function or self.source
         return digest(
             self.origin,
@@ -70,18 +65,6 @@ class NewCircuit:
             self.text,
             *(orders if any(orders) else ()),
         )
-
-
-def _orders(circuit: Circuit) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    return getattr(circuit, "input_order", ()), getattr(circuit, "output_order", ())
-
-
-def function_of(circuit: Circuit) -> Function | None:
-    """What the gates compute, on up to ten lines. V gates are followed on up to four."""
-    if circuit.lines <= MAX_LINES:
-        return circuit.function
-    known = circuit.lines <= WIDEST and not circuit.measures.v_gates
-    return Function(classical_vector(circuit.gates, circuit.lines)) if known else None
 
 
 def slack(measures: Mapping[str, Any]) -> Any:
@@ -124,7 +107,7 @@ def _text_row(item: NewCircuit) -> tuple[object, ...]:
         *(item.id, item.function, key_of(circuit), item.source, circuit.lines, *measures[:4], item.text),
         *(item.origin, circuit.library, outputs, *measures[4:-2]),
         *(item.claimed_qc, item.optimized_from, item.run_id, item.digest, measures.toffoli_count, measures.full_depth),
-        *(order or None for order in _orders(circuit)),
+        *(circuit.input_order or None, circuit.output_order or None),
     )
 
 
@@ -160,30 +143,24 @@ def save(connection: Connection, circuits: Sequence[NewCircuit]) -> None:
     insert_rows(connection, "circuit_lines", lines)
 
 
-def append_population(
-    connection: Connection, columns: Mapping[str, "np.ndarray"], function: str, key: int, run_id: int
-) -> int:
-    """Store distinct circuits of one function and length, less those already stored. Returns how many were new.
-
-    `columns` holds `head`, `tail` and the `PACKED_MEASURES`.
-    """
-    import numpy as np
-
-    batch = {name: columns[name] for name in (*PACKED_MEASURES, "head", "tail")}
-    others = f"""SELECT head, tail FROM revdb_packed_circuits
-        WHERE function = {literal(function)} AND gc = {batch["gc"][0]} AND run_id <> {run_id}"""
-    if connection.execute(f"{others} LIMIT 1").fetchall():
-        with registered(connection, "batch", {**batch, "place": np.arange(len(batch["head"]))}):
-            # The join keeps the batch in memory, whatever the size of the other side.
-            connection.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
-            repeated = connection.execute(f"SELECT place FROM ({others}) JOIN batch USING (head, tail)").fetchnumpy()
-        batch = {name: np.delete(column, np.asarray(repeated["place"])) for name, column in batch.items()}
-    size = len(batch["head"])
-    first = take_ids(connection, "next_circuit", size)
-    constants = f"{literal(function)} AS function, {key}::UBIGINT AS key, 'enumerate' AS source, {run_id} AS run_id"
-    with registered(connection, "batch", {"id": np.arange(first, first + size), **batch}):
-        connection.execute(f"INSERT INTO revdb_packed_circuits BY NAME SELECT *, {constants} FROM batch")
-    return size
+def _members(connection: Connection, wanted: str) -> dict[int, tuple[Circuit, str]]:
+    """Packed circuits are decoded here, as the view takes longer to plan."""
+    rows = connection.execute(
+        f"SELECT id, function, key, gc, head, tail FROM revdb_packed_circuits WHERE id IN ({wanted})"
+    )
+    found = {
+        id_: (Circuit(Function.from_key(key).lines, MCT.gates(words, gates)), name)
+        for id_, name, key, gates, *words in rows.fetchall()
+    }
+    coded = connection.execute(
+        f"SELECT id, function, gc, [{', '.join(ANY.words)}], {COLUMNS} FROM revdb_coded_circuits WHERE id IN ({wanted})"
+    ).fetchall()
+    questions = questions_of(connection, [Asked(*row[4:]) for row in coded]) if coded else []
+    for (id_, name, length, words, lines, *_), question in zip(coded, questions, strict=True):
+        gates = ANY.gates(words, length)
+        labelled = question and not (question.specification.plain and not question.specification.free)
+        found[id_] = placed(question.specification, gates) if question and labelled else Circuit(lines, gates), name
+    return found
 
 
 def fetch(connection: Connection, ids: Sequence[int]) -> dict[int, tuple[Circuit, str]]:
@@ -206,19 +183,15 @@ def fetch(connection: Connection, ids: Sequence[int]) -> dict[int, tuple[Circuit
                 lines,
                 parse_gates(text),
                 tuple(wires.get(id_, ())),
-                *(tuple(order or ()) for order in orders if any(orders)),
+                tuple(inputs or ()),
+                tuple(outputs or ()),
             ),
             title,
         )
-        for id_, lines, text, title, *orders in rows.fetchall()
+        for id_, lines, text, title, inputs, outputs in rows.fetchall()
     }
-    for table, packing in PACKED_TABLES.items():  # decoded here, as the view takes longer to plan
-        if len(found) < len(set(ids)):
-            columns = f"id, function, key, gc, {', '.join(packing.words)}"
-            for id_, name, key, gates, *words in connection.execute(
-                f"SELECT {columns} FROM {table} WHERE id IN ({wanted})"
-            ).fetchall():
-                found[id_] = Circuit(Function.from_key(key).lines, packing.gates(words, gates)), name
+    if len(found) < len(set(ids)):
+        found |= _members(connection, wanted)
     if absent := [id_ for id_ in ids if id_ not in found]:
         raise RevdbError(f"there is no circuit with id {absent[0]}")
     return found

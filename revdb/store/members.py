@@ -1,17 +1,15 @@
 """The rows of populations: those of `runs` in the packed table, and those of `revdb_runs` in the coded one."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from revdb.model.packing import ANY, MCT, Packing
-from revdb.store.circuits import PACKED_MEASURES, slack, take_ids
-from revdb.store.questions import Asked, matching
-from revdb.store.sql import Connection, literal, one, registered
+from revdb.model.question import Question
+from revdb.model.tally import Tally
+from revdb.store.circuits import PACKED_MEASURES, take_ids
+from revdb.store.questions import Asked, constant, matching
+from revdb.store.sql import Connection, registered
 
-if TYPE_CHECKING:
-    import numpy as np
-
-CODED_MEASURES = (*PACKED_MEASURES, "peres_pairs", "swap_gates", "controlled_swaps", "negative")
+_MORE_MEASURES = ("toffoli5_gates", "swap_gates", "controlled_swaps", "negative_gates", "peres_pairs")
 IDENTITY = ("specification", "free_lines", "gate_set", "coupling", "weights", "objective")  # with the name
 
 # Each row, with every complete run that counts on it.
@@ -25,59 +23,54 @@ ON c.function = r.function AND {" AND ".join(f"c.{name} IS NOT DISTINCT FROM r.{
 WHERE complete AND NOT count_only AND qc <= coalesce(max_qc, qc)"""
 
 
-def stored_columns(measures: Mapping[str, Any], packed: "np.ndarray", packing: Packing) -> dict[str, Any]:
-    """The columns that a table holds of packed circuits with these measures. Words that they lack are 0."""
-    import numpy as np
-
-    derived = {**measures, "slack": slack(measures)}
-    words = [*packed, *[np.zeros(packed.shape[1], np.uint8)] * (len(packing.words) - len(packed))]
-    names = PACKED_MEASURES if packing == MCT else CODED_MEASURES
-    return {name: derived[name] for name in names} | dict(zip(packing.words, words, strict=True))
+def stored_columns(packing: Packing) -> tuple[str, ...]:
+    """The measures and the words that a table holds of each circuit."""
+    return (*PACKED_MEASURES, *(_MORE_MEASURES if packing == ANY else ()), *packing.words)
 
 
 class Members:
-    """The stored circuits of one population. `gates` is None for the cheapest of any length."""
+    """The stored circuits of one population: those whose measure is `cost`."""
 
-    def __init__(self, name: str, asked: Asked, gates: int | None) -> None:
-        self.packing = MCT if asked.standard_population else ANY
-        self._table = "revdb_packed_circuits" if self.packing == MCT else "revdb_coded_circuits"
-        self._constants: dict[str, object] = {"function": name}
-        if self.packing == ANY:
-            self._constants |= {column: getattr(asked, column) for column in IDENTITY}
-        self._which = matching(self._constants | ({} if gates is None else {"gc": gates}))
-        self._constants |= {"whole": asked.whole} if self.packing == ANY else {}
-        self._constants |= {"key": asked.key} if asked.whole else {}
+    def __init__(self, name: str, question: Question, cost: int | None) -> None:
+        asked, specification = Asked.of(question), question.specification
+        self._packing = MCT if asked.standard_population else ANY
+        self._table = "revdb_packed_circuits" if self._packing == MCT else "revdb_coded_circuits"
+        identity: dict[str, object] = {"function": name}
+        identity |= {column: getattr(asked, column) for column in IDENTITY if self._packing == ANY}
+        self._which = matching(identity | ({"gc": cost} if asked.objective == "gc" else {}))
+        whole = specification.function is not None and not specification.free
+        self._constants = identity | {"source": "enumerate", "key": asked.key}
+        self._constants |= {"lines": asked.lines, "whole": whole} if self._packing == ANY else {}
 
-    def counted(self, connection: Connection) -> dict[tuple[int, int], int]:
-        """How many there are of each gate count and quantum cost."""
+    def counted(self, connection: Connection) -> Tally:
+        """How many there are."""
         rows = connection.execute(f"SELECT gc, qc, count(*) FROM {self._table} WHERE {self._which} GROUP BY ALL")
-        return {(gates, cost): count for gates, cost, count in rows.fetchall()}
+        return Tally({(gates, cost): count for gates, cost, count in rows.fetchall()})
 
-    def added_by(self, connection: Connection, run_id: int) -> int:
-        """How many carry a run's id."""
-        return int(one(connection, f"SELECT count(*) FROM {self._table} WHERE run_id = {run_id}")[0])
+    def holds(self, connection: Connection, tally: Tally | None, max_qc: int | None) -> bool:
+        """Whether those up to `max_qc` are as many as `tally` has."""
+        return tally is not None and self.counted(connection).up_to(max_qc) == tally.up_to(max_qc)
 
-    def append(self, connection: Connection, batch: dict[str, Any], run_id: int, again: bool) -> None:
-        """Store distinct circuits, less those that other runs have stored, or this one too if it lists `again`.
+    def append(self, connection: Connection, columns: dict[str, Any], run_id: int) -> int:
+        """Store distinct circuits of one length, less those that other runs have stored. Returns how many were new.
 
-        `batch` has their `stored_columns`, and their `key` unless all compute one function.
+        `columns` has the `stored_columns`, and `key` unless all compute one function.
         """
         import numpy as np
 
-        same = ", ".join(("gc", *self.packing.words))
-        others = f"SELECT {same} FROM {self._table} WHERE {self._which} AND ({again} OR run_id <> {run_id})"
+        batch = {name: columns[name] for name in (*stored_columns(self._packing), "key") if name in columns}
+        gates = int(batch["gc"][0])
+        words = ", ".join(self._packing.words[: self._packing.words_for(gates)])
+        others = f"SELECT {words} FROM {self._table} WHERE {self._which} AND gc = {gates} AND run_id <> {run_id}"
         if connection.execute(f"{others} LIMIT 1").fetchall():
             with registered(connection, "batch", {**batch, "place": np.arange(len(batch["gc"]))}):
                 # The join keeps the batch in memory, whatever the size of the other side.
                 connection.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
-                repeated = connection.execute(f"SELECT place FROM ({others}) JOIN batch USING ({same})").fetchnumpy()
+                repeated = connection.execute(f"SELECT place FROM ({others}) JOIN batch USING ({words})").fetchnumpy()
             batch = {name: np.delete(column, np.asarray(repeated["place"])) for name, column in batch.items()}
-        size = len(batch["gc"])
+        size, constants = len(batch["gc"]), self._constants | {"run_id": run_id}
         first = take_ids(connection, "next_circuit", size)
-        constants = self._constants | {"source": "enumerate", "run_id": run_id}
-        values = ", ".join(
-            f"{literal(value) if isinstance(value, str) else 'NULL' if value is None else value} AS {name}"
-            for name, value in constants.items()
-        )
+        values = ", ".join(f"{constant(value)} AS {name}" for name, value in constants.items() if name not in batch)
         with registered(connection, "batch", {"id": np.arange(first, first + size), **batch}):
             connection.execute(f"INSERT INTO {self._table} BY NAME SELECT *, {values} FROM batch")
+        return size

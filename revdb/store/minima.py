@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from revdb.model.circuit import Circuit
+from revdb.model.circuit import Circuit, whole_function
 from revdb.model.function import Function
 from revdb.model.notation import line_letter
 from revdb.model.question import Answer, Question
 from revdb.model.table import Table
 from revdb.store import circuits, functions, runs
 from revdb.store.questions import COLUMNS, Asked, listed, matching, save_specifications
-from revdb.store.sql import Connection, dicts, insert_rows, literal
+from revdb.store.sql import Connection, dicts, insert_rows
 
 
 class Solved(NamedTuple):
@@ -92,9 +92,9 @@ def _circuit_rows(connection: Connection, solved: Sequence[Solved]) -> list[circ
         if specification.plain and (outputs := circuit.output_lines):
             namer = namer or functions.Namer(connection)
             wish = f"{item.name}/{''.join(map(line_letter, outputs))}"
-            row.function = namer.name(wish, circuit.lines, circuits.function_of(circuit), "user")
+            row.function = namer.name(wish, circuit.lines, whole_function(circuit), "user")
             row.origin = "free_outputs" if standard else row.origin
-        elif not specification.plain and circuits.function_of(circuit) != meanings[item.name]:
+        elif not specification.plain and whole_function(circuit) != meanings[item.name]:
             row.function, row.source = None, item.name
         rows.append(row)
     if namer:
@@ -203,70 +203,15 @@ def find_front(connection: Connection, question: Question) -> list[Stored]:
     ]
 
 
-def best_minima(connection: Connection, function: Function) -> list[dict[str, Any]]:
-    """For each objective, with and without free outputs, the tightest row of `minima` under any name."""
-    return dicts(
-        connection.sql(
-            f"""FROM minima WHERE key = {function.key}::UBIGINT
-        QUALIFY row_number() OVER (PARTITION BY objective, free_outputs ORDER BY cost - lower_bound, run_id) = 1
-        ORDER BY free_outputs, objective <> 'qc', objective"""
-        )
+def about(connection: Connection, name: str, same: str) -> list[dict[str, Any]]:
+    """The tightest minimum of each question, and the points of each front, of a name or of the specification `same`."""
+    relation = connection.sql(
+        f"""SELECT m.*, costs[1] AS cost, bounds[1] AS lower_bound, costs = bounds AS proven, complete
+        FROM revdb_all_minima AS m LEFT JOIN (SELECT id, complete FROM revdb_runs) ON id = run_id
+        WHERE function = $1 OR (specification = $2 AND point IS NULL)
+        QUALIFY row_number() OVER (PARTITION BY {COLUMNS}, point ORDER BY costs, bounds DESC, run_id) = 1
+        ORDER BY specification <> $2, specification, gate_set, coupling NULLS FIRST, free_lines, objective <> 'qc',
+            objective, weights, point""",
+        params=[name, same],
     )
-
-
-class Minimum(NamedTuple):
-    """What is known of a function's least cost under one name."""
-
-    name: str
-    function: Function
-    circuit: Circuit
-    circuit_id: int
-    cost: int
-    lower_bound: int
-
-
-def _question(objective: str, free_outputs: bool) -> str:
-    return f"objective = {literal(objective)} AND free_outputs = {free_outputs}"
-
-
-def find_minima(
-    connection: Connection, functions: Iterable[Function], objective: str, free_outputs: bool
-) -> list[Minimum]:
-    """What is stored about these functions, under any name."""
-    keys = ", ".join(f"{function.key}::UBIGINT" for function in functions) or "NULL"
-    rows = connection.execute(
-        f"SELECT function, key, circuit_id, cost, lower_bound FROM minima "
-        f"WHERE {_question(objective, free_outputs)} AND key IN ({keys})"
-    ).fetchall()
-    found = circuits.fetch(connection, [row[2] for row in rows]) if rows else {}
-    return [Minimum(name, Function.from_key(key), found[id_][0], id_, *costs) for name, key, id_, *costs in rows]
-
-
-def save_minima(
-    connection: Connection, minima: Sequence[tuple[Minimum, int]], objective: str, free_outputs: bool
-) -> None:
-    """Write minima, each with its run's id, in place of those with a wider gap between cost and bound."""
-    question, names = (_question(objective, free_outputs), ", ".join(literal(minimum.name) for minimum, _ in minima))
-    gaps = dict(
-        connection.execute(
-            f"SELECT function, cost - lower_bound FROM minima WHERE {question} AND function IN ({names})"
-        ).fetchall()
-    )
-    better = [(m, run_id) for m, run_id in minima if m.name not in gaps or m.cost - m.lower_bound < gaps[m.name]]
-    if replaced := ", ".join(literal(m.name) for m, _ in better if m.name in gaps):
-        connection.execute(f"DELETE FROM minima WHERE {question} AND function IN ({replaced})")
-    rows = [
-        (
-            m.name,
-            m.function.key,
-            objective,
-            free_outputs,
-            m.cost,
-            m.lower_bound,
-            m.cost == m.lower_bound,
-            m.circuit_id,
-            run_id,
-        )
-        for m, run_id in better
-    ]
-    insert_rows(connection, "minima", rows)
+    return dicts(relation)

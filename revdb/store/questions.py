@@ -3,13 +3,16 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from revdb.model.circuit import Wire
+from revdb.errors import RevdbError
+from revdb.model.circuit import Circuit, Wire
 from revdb.model.function import MAX_LINES, Function
+from revdb.model.gate import Gate
 from revdb.model.gate_set import GateSet
-from revdb.model.question import Question
+from revdb.model.question import Question, parse_measures
 from revdb.model.specification import Specification
 from revdb.store.sql import Connection, literal
 
@@ -33,14 +36,14 @@ class Asked(NamedTuple):
         function = specification.function if question.lines <= MAX_LINES else None
         weights = gate_set.weights_text if "weight" in question.measures else None
         return cls(
-            *(question.lines, function and function.key, specification_id(specification), specification.free),
+            *(question.lines, function.key if function else None, specification_id(specification), specification.free),
             *(gate_set.name, gate_set.coupling, weights, ",".join(question.measures)),
         )
 
     @property
     def keyed(self) -> bool:
         """Whether the specification is a permutation of up to four lines, and no more."""
-        return self.key is not None and len(self.specification) == 1 << self.lines
+        return self.lines <= MAX_LINES and len(self.specification) == 1 << self.lines
 
     @property
     def standard(self) -> bool:
@@ -78,15 +81,26 @@ def specification_id(specification: Specification) -> str:
     return digest(specification.values, specification.cares, specification.wires)
 
 
+def placed(specification: Specification, gates: Sequence[Gate]) -> Circuit:
+    """A population's member under its labels, with the outputs where they land."""
+    choices = (specification.circuit(gates, placement) for placement in specification.placements())
+    return next(filter(specification.met_by, choices), specification.circuit(gates))
+
+
 def listed(values: Iterable[object]) -> str:
     """Texts as the right side of IN."""
     return f"({', '.join(map(literal, set(values))) or 'NULL'})"
 
 
+def constant(value: object) -> str:
+    """Text, a number, a truth value or None in SQL."""
+    return literal(value) if isinstance(value, str) else "NULL" if value is None else str(value)
+
+
 def matching(columns: Mapping[str, object]) -> str:
     """The condition that columns have these values."""
     return " AND ".join(
-        f"{name} IS NULL" if value is None else f"{name} = {literal(value)}" for name, value in columns.items()
+        f"{name} IS NULL" if value is None else f"{name} = {constant(value)}" for name, value in columns.items()
     )
 
 
@@ -116,17 +130,21 @@ def save_specifications(connection: Connection, questions: Iterable[Question]) -
 
 
 def questions_of(connection: Connection, asked: Sequence[Asked]) -> list[Question | None]:
-    """The questions that stored columns stand for; None where the specification is missing."""
-    rows = connection.execute(f"FROM revdb_specifications WHERE id IN {listed(a.specification for a in asked)}")
+    """The questions that stored columns stand for; None where they are damaged."""
+    ids = listed(one.specification for one in asked if not one.keyed)
+    rows = connection.execute(f"FROM revdb_specifications WHERE id IN {ids}")
     stored = {
         id_: Specification(tuple(values), tuple(cares), tuple(map(Wire, *labels)))
         for id_, values, cares, *labels in rows.fetchall()
     }
-    found: list[Question | None] = []
-    for one in asked:
-        specification = (
-            Specification.of(Function.from_key(one.key or 0)) if one.keyed else stored.get(one.specification)
-        )
-        gate_set, measures = GateSet.parse(one.gate_set, one.coupling, one.weights), tuple(one.objective.split(","))
-        found.append(specification and Question(replace(specification, free=one.free_lines), gate_set, measures))
-    return found
+
+    def question(one: Asked) -> Question | None:
+        with suppress(RevdbError, LookupError, TypeError):
+            whole = Specification.of(Function.parse(one.specification)) if one.keyed else stored[one.specification]
+            gate_set = GateSet.parse(one.gate_set, one.coupling, one.weights)
+            measures = parse_measures(one.objective, gate_set)
+            return Question(replace(whole, free=one.free_lines), gate_set, measures)
+        return None
+
+    known = {one: question(one) for one in set(asked)}
+    return [known[one] for one in asked]

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from revdb.errors import RevdbError
-from revdb.model.circuit import Circuit
+from revdb.model.circuit import Circuit, whole_function
 from revdb.model.costs import gate_time
 from revdb.model.function import MAX_LINES
 from revdb.model.gate import NCT_GATES
 from revdb.model.packing import MCT
 from revdb.store import functions
-from revdb.store.circuits import MAX_COST, function_of, slack
+from revdb.store.circuits import MAX_COST, slack
 from revdb.store.integrity import id_ranges
 from revdb.store.sql import Connection, insert_rows, registered
 
@@ -23,9 +23,8 @@ def _slack(rows: dict[str, Any]) -> "np.ndarray":
     times = np.array([gate_time(gate) for gate in NCT_GATES], np.int16)
     touches = np.array([[line in gate.operands for gate in NCT_GATES] for line in range(MAX_LINES)], np.int16)
     ends = np.zeros((MAX_LINES, len(rows["gc"])), np.int16)
-    for position in range(min(rows["gc"].max(), MCT.most)):
-        word, place = divmod(position, MCT.per_word)
-        codes = (rows[MCT.words[word]] >> np.uint64(MCT.bits * place) & np.uint64(31)).astype(np.uint8)
+    for position, (word, shift) in enumerate(MCT.places[: rows["gc"].max()]):
+        codes = (rows[MCT.words[word]] >> np.uint64(shift) & np.uint64(31)).astype(np.uint8)
         on = touches.take(codes, axis=1) * (position < rows["gc"])
         np.maximum(ends, ((ends * on).max(axis=0) + times.take(codes)) * on, out=ends)
     found: np.ndarray = slack(rows | {"full_depth": ends.max(axis=0)})
@@ -60,7 +59,7 @@ def _text(connection: Connection) -> None:
                 continue
             measures = circuit.measures
             measured.append((id_, measures.qc, min(measures.qc_plain, MAX_COST), *measures[-2:]))
-            if name and lines > MAX_LINES and name not in wide and (function := function_of(circuit)):
+            if name and lines > MAX_LINES and name not in wide and (function := whole_function(circuit)):
                 wide[name] = functions.Named.of(name, function, "file")
     connection.execute("CREATE TEMP TABLE revdb_measured (id BIGINT, qc BIGINT, plain BIGINT, n BIGINT, time BIGINT)")
     insert_rows(connection, "revdb_measured", measured)

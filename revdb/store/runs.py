@@ -5,15 +5,15 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
 from revdb.errors import RevdbError
-from revdb.model.function import Function
-from revdb.model.gate import GATE_CODES, NCT_GATES
 from revdb.model.notation import format_gates, parse_gates
+from revdb.model.packing import CODES, GATES
 from revdb.model.tally import Tally
 from revdb.store import circuits
-from revdb.store.questions import Asked
-from revdb.store.sql import Connection, insert_rows, literal, one
+from revdb.store.questions import COLUMNS, Asked, matching
+from revdb.store.sql import Connection, dicts, insert_rows, one
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Run:
     seconds: float = 0
     complete: bool = False
     added: int = 0
-    gc: int | None = None
+    cost: int | None = None  # the measure of every member of a population
     least_gc: int | None = None
     count_only: bool | None = None
     filtered: bool | None = None
@@ -36,23 +36,39 @@ class Run:
     id: int = 0
     asked: Asked | None = None
 
+    @property
+    def standard(self) -> bool:
+        """Whether it belongs in `runs`."""
+        return not self.asked or (self.asked.standard if self.command == "synth" else self.asked.standard_population)
+
+    @property
+    def gc(self) -> int | None:
+        """The length of a population's members, or else of the best of them."""
+        if self.asked and self.asked.objective != "gc":
+            return len(self.tally.best) if self.tally and self.tally.best is not None else None
+        return self.cost
+
     def row(self) -> tuple[object, ...]:
-        """The values in the table's order."""
+        """The values in its table's order."""
         started = datetime.fromtimestamp(self.started, UTC).replace(tzinfo=None)
         tally, figures = self.tally, (None,) * 4
-        counts = tally.counts if tally else {}
-        best = None if tally is None or tally.best is None else format_gates([NCT_GATES[code] for code in tally.best])
+        best = None if tally is None or tally.best is None else format_gates([GATES[code] for code in tally.best])
         return (
             *(self.id, self.command, self.function, json.dumps(self.parameters), started, self.seconds),
             *(self.complete, self.added, self.gc, self.least_gc, self.count_only, self.filtered, self.max_qc),
-            *((tally.total(), min(counts, default=None), max(counts, default=None), best) if tally else figures),
+            *((tally.total(), tally.least, max(tally.counts, default=None), best) if tally else figures),
+            *((self.cost, *self.asked) if self.asked and not self.standard else ()),
         )
+
+
+def _prefix(standard: bool) -> str:
+    return "" if standard else "revdb_"
 
 
 def assign_ids(connection: Connection, runs: Sequence[Run]) -> None:
     """Give an id to those that have none. The others must still be in the database."""
     if known := [run.id for run in runs if run.id]:
-        (present,) = one(connection, f"SELECT count(*) FROM runs WHERE id IN ({', '.join(map(str, known))})")
+        (present,) = one(connection, f"SELECT count(*) FROM revdb_all_runs WHERE id IN ({', '.join(map(str, known))})")
         if present != len(known):
             raise RevdbError("this run was removed from the database while it was working; start it again")
     new = [run for run in runs if not run.id]
@@ -63,45 +79,65 @@ def assign_ids(connection: Connection, runs: Sequence[Run]) -> None:
 def save(connection: Connection, runs: Sequence[Run]) -> None:
     """Write runs that have ids, in place of what was written of them before."""
     ids = ", ".join(str(run.id) for run in runs)
-    connection.execute(f"DELETE FROM runs WHERE id IN ({ids}); DELETE FROM run_costs WHERE run_id IN ({ids})")
+    for prefix in {_prefix(run.standard) for run in runs}:
+        connection.execute(
+            f"DELETE FROM {prefix}runs WHERE id IN ({ids}); DELETE FROM {prefix}run_costs WHERE run_id IN ({ids})"
+        )
     insert(connection, runs)
 
 
 def insert(connection: Connection, runs: Sequence[Run]) -> None:
     """Write new runs that have ids."""
-    insert_rows(connection, "runs", [run.row() for run in runs if not run.asked or run.asked.standard])
-    others = [(*run.row(), run.gc, *run.asked) for run in runs if run.asked and not run.asked.standard]
-    insert_rows(connection, "revdb_runs", others)
-    costs = [(run.id, *item) for run in runs if run.tally for item in run.tally.up_to(None).items()]
-    insert_rows(connection, "run_costs", costs)
+    for standard in (True, False):
+        chosen = [run for run in runs if run.standard == standard]
+        insert_rows(connection, f"{_prefix(standard)}runs", [run.row() for run in chosen])
+        costs = [
+            (run.id, cost, count) if standard else (run.id, gates, cost, count)
+            for run in chosen
+            for (gates, cost), count in (run.tally or Tally()).up_to(None).items()
+        ]
+        insert_rows(connection, f"{_prefix(standard)}run_costs", costs)
 
 
-def known_least_gc(connection: Connection, function: Function) -> int | None:
-    """The function's least gate count, if a run has proven it."""
+def _which(asked: Asked) -> str:
+    return matching({name: value for name, value in asked._asdict().items() if name not in ("lines", "key")})
+
+
+def known_least(connection: Connection, asked: Asked) -> int | None:
+    """The least value of the question's one measure, if a run has proven it under any name."""
+    column = "least_gc" if asked.objective == "gc" else "cost"
     (least,) = one(
         connection,
         f"""SELECT min(least) FROM (
-            SELECT least_gc AS least FROM runs JOIN functions ON name = function WHERE key = {function.key}::UBIGINT
+            SELECT {column} AS least FROM revdb_all_runs WHERE {_which(asked)}
             UNION ALL
-            SELECT cost FROM minima
-            WHERE key = {function.key}::UBIGINT AND objective = 'gc' AND proven AND NOT free_outputs
+            SELECT costs[1] FROM revdb_all_minima WHERE {_which(asked)} AND costs = bounds
         )""",
     )
     return None if least is None else int(least)
 
 
-def known_tally(connection: Connection, name: str, gates: int) -> Tally | None:
+def known_tally(connection: Connection, name: str, asked: Asked, cost: int) -> Tally | None:
     """The tally of a population that some run has counted completely."""
-    which = f"function = {literal(name)} AND gc = {gates} AND complete"
-    for id_, best in connection.execute(f"SELECT id, best FROM runs WHERE {which} LIMIT 1").fetchall():
-        counts = dict(connection.execute(f"SELECT qc, circuits FROM run_costs WHERE run_id = {id_}").fetchall())
-        return Tally(counts, None if best is None else tuple(GATE_CODES[gate] for gate in parse_gates(best)))
+    standard = asked.standard_population
+    prefix, which = _prefix(standard), f"gc = {cost}" if standard else f"cost = {cost} AND {_which(asked)}"
+    for id_, best in connection.execute(
+        f"SELECT id, best FROM {prefix}runs WHERE {matching({'function': name})} AND {which} AND complete LIMIT 1"
+    ).fetchall():
+        columns = f"{cost if standard else 'gc'}, qc, circuits"
+        rows = connection.execute(f"SELECT {columns} FROM {prefix}run_costs WHERE run_id = {id_}").fetchall()
+        codes = None if best is None else tuple(CODES[gate] for gate in parse_gates(best))
+        return Tally({(gates, qc): count for gates, qc, count in rows}, codes)
     return None
 
 
-def stored_costs(connection: Connection, name: str, gates: int) -> Tally:
-    """The members of a population that are rows of `circuits`, counted by cost."""
-    which = f"function = {literal(name)} AND gc = {gates}"
-    return Tally(
-        dict(connection.execute(f"SELECT qc, count(*) FROM revdb_packed_circuits WHERE {which} GROUP BY qc").fetchall())
+def other_populations(connection: Connection, name: str) -> list[dict[str, Any]]:
+    """The fullest run of each population of a name that `populations` does not show."""
+    relation = connection.sql(
+        f"""FROM revdb_runs WHERE {matching({"function": name})} AND circuits IS NOT NULL
+        QUALIFY row_number() OVER (
+            PARTITION BY {COLUMNS}, CASE objective WHEN 'gc' THEN gc END ORDER BY complete DESC, circuits DESC, id
+        ) = 1
+        ORDER BY {COLUMNS}, cost"""
     )
+    return dicts(relation)

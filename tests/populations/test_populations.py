@@ -6,28 +6,35 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support import brute_force, dijkstra, expected, named, new_engine, rows, unpack_gates, weighted_steps
+from support import brute_force, dijkstra, expected, named, new_engine, rows, weighted_steps
 
 import revdb
 from revdb import Circuit, Function
 from revdb.cli import paper_command
 from revdb.jobs import enumerate as enumerating
+from revdb.jobs import population_writer
+from revdb.model.gate_set import GateSet
+from revdb.model.packing import MCT
+from revdb.model.question import Question
+from revdb.model.specification import Specification
 from revdb.model.tally import Tally
 from revdb.populations import graph
 from revdb.populations import search as population
-from revdb.populations import writer as population_writer
+from revdb.populations.census import optimal_circuits
 from revdb.populations.search import PopulationSearch
 
 FIGURES = "select gc, count(*), min(qc), max(qc) from circuits where function = $name group by gc order by gc"
 
 
 def listed(engine, function, gates, max_qc=None):
-    search, tally = PopulationSearch(engine, function, gates), Tally()
+    search, tally = PopulationSearch(engine, Question(Specification.of(function), measures=("gc",)), gates), Tally()
     batches = [batch for batch, _ in search.count()]
     for batch in batches:
         tally.add(batch.tally)
     circuits = [
-        unpack_gates(*words, gates) for packed in search.circuits(batches, max_qc) for words in packed.T.tolist()
+        packed.packing.gates(words, gates)
+        for packed in search.circuits(batches, max_qc)
+        for words in packed.words.T.tolist()
     ]
     return tally, sorted(circuits)
 
@@ -62,7 +69,7 @@ def test_splitting_graphs_and_shards_changes_nothing(monkeypatch):
     monkeypatch.setattr(graph, "_MAX_EDGES", 20)
     monkeypatch.setattr(population, "_SHARD_CLASSES", 50)
     monkeypatch.setattr(population, "_MIDPOINTS_PER_GRAPH", 16)
-    monkeypatch.setattr(population, "_CIRCUITS_PER_ARRAY", 7)
+    monkeypatch.setattr(graph, "_CIRCUITS_PER_ARRAY", 7)
     for threads in (1, 3):
         assert listed(new_engine(depth=3, threads=threads), named("g1"), 6) == whole
     assert listed(new_engine(depth=3), named("g1"), 6, 20)[1] == [c for c in whole[1] if Circuit(4, c).qc <= 20]
@@ -149,7 +156,7 @@ def test_counts_and_filters_never_pass_for_whole_populations(db):
 
 
 def test_a_time_limit_keeps_what_was_found_and_the_next_run_completes_it(db, cli, monkeypatch):
-    monkeypatch.setattr(population, "_CIRCUITS_PER_ARRAY", 1000)
+    monkeypatch.setattr(graph, "_CIRCUITS_PER_ARRAY", 1000)
     monkeypatch.setattr(population_writer, "BATCH_ROWS", 2000)
     add = population_writer.PopulationWriter.add
 
@@ -213,9 +220,9 @@ def cheapest_circuits_by_plain_python():
     return sum(all(map(int.__ne__, circuit, circuit[1:])) for circuit in every), len(every)
 
 
-@pytest.mark.slow
-def test_the_count_of_cheapest_circuits_depends_on_the_rule_against_equal_neighbours():
-    assert cheapest_circuits_by_plain_python() == (641_293, 663_961)
+def test_the_count_of_cheapest_circuits_depends_on_the_rule_against_equal_neighbours(engine):
+    found = sum(optimal.packed.size for optimal in optimal_circuits(engine, GateSet(), "qc", MCT, 10**7))
+    assert cheapest_circuits_by_plain_python() == (found, 663_961)
 
 
 def test_the_census(db):

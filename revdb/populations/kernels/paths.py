@@ -2,21 +2,19 @@
 
 A circuit is a path with no two equal gates side by side. Each edge has two states: 2e, where its gate is
 still to be paid for, and 2e + 1, where it is the second gate of a Peres pair that is paid for already.
-
-A packed circuit is two uint64 of twelve 5-bit gate codes, the first gate lowest.
 """
 
 import numpy as np
 
 from revdb.kernels.jit import I32, U8, U64, kernel
+from revdb.kernels.table import U16
 
 NEVER = 1 << 20  # the least cost of a state from which no path goes on
-GATES_PER_WORD = 12
 
 
 @kernel
 def tally_step(
-    gate: U8, child: I32, first: I32, next_gate: U8, after: tuple[I32, I32, U64], step_cost: U8
+    gate: U16, child: I32, first: I32, next_gate: U16, after: tuple[I32, I32, U64], step_cost: U8
 ) -> tuple[I32, I32, U64]:
     """From the cost histograms of one level's states, those of the level before.
 
@@ -52,26 +50,24 @@ def tally_step(
 
 
 @kernel
-def list_paths(gate: U8, onward: I32, least: I32, step_cost: U8, max_cost: int, stack: I32, packed: U64) -> int:
-    """Write the next paths of cost at most `max_cost` to `packed` (2, n), in order of gate codes.
+def list_paths(
+    gate: U16, onward: I32, least: I32, step_cost: U8, max_cost: int, places: U64, stack: I32, packed: U64
+) -> int:
+    """Write the next paths of cost at most `max_cost` to `packed`, which is zero, in order of gate codes.
 
     Edge 0 enters the graph, and edges `onward[e, 0]:onward[e, 1]` follow e. `stack` has a row for each
     level: (state, cost so far, next edge to try). Its last row holds the level reached, which is -1 when
-    every path has been written, so a call resumes where the last one stopped.
+    every path has been written, so a call resumes where the last one stopped. `places` has the word and the
+    shift of each gate.
     """
     gates = len(stack) - 3
     level, count = stack[-1, 0], 0
     while level >= 0 and count < packed.shape[1]:
         state, edge = stack[level, 0], stack[level, 2]
         if level == gates:
-            head = tail = np.uint64(0)
             for position in range(gates):
                 code = np.uint64(gate[stack[position + 1, 0] >> 1])
-                if position < GATES_PER_WORD:
-                    head |= code << np.uint64(5 * position)
-                else:
-                    tail |= code << np.uint64(5 * (position - GATES_PER_WORD))
-            packed[0, count], packed[1, count] = head, tail
+                packed[places[position, 0], count] |= code << places[position, 1]
             count += 1
         if level == gates or edge == onward[state >> 1, 1]:
             level -= 1
