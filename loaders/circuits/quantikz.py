@@ -31,6 +31,7 @@ _ESCAPES = str.maketrans(
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
+_KNOWN = "¡¢£¤¥¦§©®°±µ¶·¼½¾¿\u00d7÷\u2013\u2014\u2018\u2019“”•…€←↑→↓"
 _LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau upsilon "
@@ -45,7 +46,7 @@ _MATH = {
 
 
 def _character(character: str) -> str:
-    if character.isascii():
+    if character.isascii() or character in _KNOWN:
         return character.translate(_ESCAPES)
     if character in _MATH:
         return rf"\ensuremath{{{_MATH[character]}}}"
@@ -111,7 +112,7 @@ def write_quantikz(circuit: Circuit, title: str) -> str:
     if len(rows) == 1:
         return head + _row(rows[0], left, right)
     names, onward = [wire.name for wire in circuit.wires], ["..."] * circuit.lines
-    return head + "\n\\medskip\n".join(
+    return head + "\n\\bigskip\n".join(
         "\\noindent"
         + _row(row, left if row is rows[0] else names, right if row is rows[-1] else onward, "[column sep=0.25cm]")
         for row in rows

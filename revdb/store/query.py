@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import duckdb
 
 from revdb.errors import RevdbError
+from revdb.store.affine_view import attach_affine_classes, mentions_affine_classes
 from revdb.store.layer_views import attach_layers, mentions_layers
 from revdb.store.migrations import migrate, scripts
 from revdb.store.readonly import NEEDS_WRITE, as_subquery, own_values, refuse_writes
@@ -42,6 +43,7 @@ def opened(file: UserFile, cache: Path, write: bool, **settings: str | int) -> I
     """A connection to the database and the layers."""
     with new_connection(**settings) as connection, file.attached(connection, write=write):
         attach_layers(connection, cache)
+        attach_affine_classes(connection)
         yield connection
 
 
@@ -51,18 +53,21 @@ def blank() -> Iterator[Connection]:
     with connect() as connection:
         migrate(connection, 0)
         attach_layers(connection, None)
+        attach_affine_classes(connection, filled=False)
         yield connection
 
 
 @contextmanager
 def _attached(connection: Connection, file: UserFile, cache: Path, sql: str, write: bool) -> Iterator[None]:
     """Attach what `sql` needs. A query of the layers alone needs no database."""
-    alone = mentions_layers(sql) and not write and not file.exists()
+    alone = (mentions_layers(sql) or mentions_affine_classes(sql)) and not write and not file.exists()
     with nullcontext() if alone else file.attached(connection, write=write):
         if alone:
             connection.execute("".join(script for name, script in scripts().items() if name.endswith("_keys.sql")))
         if mentions_layers(sql):
             attach_layers(connection, cache)
+        if mentions_affine_classes(sql):
+            attach_affine_classes(connection)
         try:
             yield
         except duckdb.CatalogException as error:

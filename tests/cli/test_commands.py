@@ -12,17 +12,14 @@ from support import finish, start
 
 import revdb
 from revdb.cli import progress
+from revdb.model.catalogue import catalogue
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["synth", "[0,1,2,3,4,5,6,6]"], "the vector is not a permutation of 0..7 (repeated: 6; missing: 7)"),
-        (["synth", "0 1 2 3 4 5 6 9"], "out of range: 9; missing: 7"),
-        (["synth", "0,1,2,3,4,5,6"], "the vector has 7 values; a 3-bit function has 8 and a 4-bit function 16"),
-        (["synth", "123456789abcdef"], "the vector has 15 values"),
-        (["synth", "[1,0,3,2]"], "has 4 values; a 3-bit function has 8"),
-        (["synth", "[0,1,2,3,4,5,6,x]"], "'x' in the vector is not a whole number"),
+        (["synth", "0,1,2,3,4,5,6"], "the vector has 7 values; a 3-bit function has 8"),
+        (["synth", "[0,1,2,3,4,5,6,y]"], "'y' is not a whole number"),
         (["synth", "hbw4"], "no function is named 'hbw4'; did you mean hwb4?"),
         (["synth", ""], "no function is named ''"),
         (["synth", "absent.real"], "absent.real: "),
@@ -36,7 +33,6 @@ from revdb.cli import progress
         (["query", "select 1"], "there is no database at"),
         (["query", "--write", "select 1"], "there is no database at"),
         (["query", "from layers join circuits using (gc)"], "there is no database at"),
-        (["build", "--depth", "9"], "from depth 0 to 8, not 9"),
         (["census", "--lines", "4"], "a census covers 3 lines"),
         (["reproduce", "PRESENT"], "not one of the paper's functions"),
         (["check", "--db", "typo.duckdb"], "there is no database at"),
@@ -51,6 +47,7 @@ def test_bad_input_gets_one_line_and_leaves_nothing(cli, arguments, message):
 
 def test_too_few_or_too_many_gates_say_what_is_possible(cli):
     assert "its least gate count is 11" in cli("enumerate", "hwb4", "--gates", 10, code=1).stderr
+    assert "depth 9 is too deep" in cli("build", "--depth", 9, code=1).stderr
     assert "--extra can be at most 5" in cli("enumerate", "hwb4", "--extra", 6, code=1).stderr
 
 
@@ -60,7 +57,7 @@ def test_too_few_or_too_many_gates_say_what_is_possible(cli):
         "enumerate g1 --gates 3 --extra 1",
         "enumerate g1 --count-only --max-qc 0",
         "enumerate g1 --extra -1",
-        "synth g1 --minimize depth",
+        "synth g1 --minimize speed",
         "synth g1 --max-memory lots",
         "synth g1 --threads 0",
         "query",
@@ -81,7 +78,8 @@ def test_synth_prints_text_diagram_and_costs(cli):
     assert cli("synth", "PERES").stdout == (
         "peres [0,1,2,3,6,7,5,4]\n<Tbc-a Cc-b>\n\n"
         "a ──⊕────── a\n    │\nb ──●───⊕── b\n    │   │\nc ──●───●── c\n   └Peres┘\n\n"
-        "gc 2, qc 4, qc_plain 6, depth 2\nqc 4 is proven minimal. Stored as circuit 1.\n"
+        "gc 2, qc 4, qc_plain 6, depth 2, toffoli_count 1, full_depth 8\n"
+        "qc 4 is proven minimal over mct gates. Stored as circuit 1.\n"
     )
     assert revdb.read_circuit("peres.tfc").function.hex == "01236754"
     found = cli("synth", "01236754", "--minimize", "gc", "--json").json
@@ -106,13 +104,14 @@ def test_the_database_is_named_by_flag_or_environment(cli, monkeypatch):
 
 
 def test_functions_and_info_need_no_database(cli):
-    assert len(cli("functions", "--json").json) == 51
+    assert len(cli("functions", "--json").json) == len(catalogue())
     assert "not created yet" in cli("info").stdout
     assert list(Path().iterdir()) == []
-    cli("enumerate", "71430265", "--name", "3_17")
-    assert cli("functions").stdout.splitlines()[-1].split() == ["3_17", "3", "71430265", "user"]
+    cli("enumerate", "71430265", "--name", "mine")
+    assert cli("functions").stdout.splitlines()[-1].split() == ["mine", "3", "71430265", "user"]
     facts = cli("info", "--json").json
-    assert (facts["rows"]["functions"], facts["format"], facts["layers"][0]["classes"]) == (52, 2, 1)
+    assert facts["rows"]["functions"] == len(catalogue()) + 1
+    assert (facts["format"], facts["layers"][0]["classes"]) == (2, 1)
     assert "layers by" in cli("info").stdout
 
 

@@ -12,7 +12,7 @@ from support import random_nct, random_wide
 import revdb
 from revdb import Circuit, Wire
 
-NAMES = ["α", "Ωβ₁", "é ß Å ǖ", "x⊕y′", "線", 'a_#$%&{}~^\\<|"', "й😀"]  # noqa: RUF001
+NAMES = ["α", "Ωβ₁", "é ß Å ǖ", "x⊕y′", "線 \u2013\u2014\u2018\u2019“”•…€←↑→↓", 'a_#$%&{}~^\\<|"', "й😀"]  # noqa: RUF001
 DOCUMENT = r"""\documentclass{article}\usepackage{tikz}\usetikzlibrary{quantikz}
 \begin{document}\input{figure}\end{document}"""
 

@@ -9,6 +9,7 @@ import pytest
 from support import FIXTURES, rows
 
 import revdb
+from revdb.model.catalogue import catalogue
 from revdb.store import migrations
 from revdb.system import resources
 
@@ -152,14 +153,14 @@ def test_removing_says_what_goes_and_asks(format_1, cli):
     ):
         format_1.remove(name)
         assert format_1.check() == []
-    assert format_1.info()["rows"] == {"functions": 51, "circuits": 0, "runs": 0, "minima": 0}
+    assert format_1.info()["rows"] == {"functions": len(catalogue()), "circuits": 0, "runs": 0, "minima": 0}
 
 
 def test_clearing_the_cache_takes_only_revdbs_files(cli, monkeypatch):
     monkeypatch.setenv("REVDB_CACHE", "cache")
     assert cli("build", "--depth", 1).stdout.splitlines()[-1].split()[:2] == ["1", "4"]
     Path("cache/mine.txt").touch()
-    assert "layers-v1" in cli("clear-cache", "--dry-run").stdout
+    assert "layers-v" in cli("clear-cache", "--dry-run").stdout
     assert len(cli("info", "--json").json["layers"]) == 2
     cli("clear-cache", "--yes")
     assert [path.name for path in Path("cache").iterdir()] == ["mine.txt"]
