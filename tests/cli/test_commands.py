@@ -79,6 +79,7 @@ def test_synth_prints_text_diagram_and_costs(cli):
         "peres [0,1,2,3,6,7,5,4]\n<Tbc-a Cc-b>\n\n"
         "a ──⊕────── a\n    │\nb ──●───⊕── b\n    │   │\nc ──●───●── c\n   └Peres┘\n\n"
         "gc 2, qc 4, qc_plain 6, depth 2, toffoli_count 1, full_depth 8\n"
+        "Line a is the least significant bit (or use --msb-first).\n"
         "qc 4 is proven minimal over mct gates. Stored as circuit 1.\n"
     )
     assert revdb.read_circuit("peres.tfc").function.hex == "01236754"
