@@ -10,6 +10,7 @@ from revdb.circuit_files import read_circuit, write_circuit
 from revdb.cli import options as o
 from revdb.cli import results
 from revdb.cli.output import counted, print_json, print_table, say, visible
+from revdb.cli.progress import ConsoleReporter
 from revdb.model.circuit import Circuit
 from revdb.results import Optimization
 
@@ -18,7 +19,10 @@ Decompose = Annotated[
     Literal["ncv", "clifford+t"] | None,
     typer.Option("--decompose", help="Write gates on one and two qubits: roots of NOT, or Clifford+T."),
 ]
-_GATES = "mct"  # the gate set that `optimize` searches
+_OPTIMIZATION_KEYS = (
+    *("checked", "proven", "complete", "before_id", "after_id"),
+    *("gate_set", "minimize", "cost_before", "cost_after"),
+)
 _CIRCUIT_HELP = "A circuit's id, or a .real, .tfc, .qc or OpenQASM file."
 
 
@@ -54,7 +58,7 @@ def _circuit(ctx: typer.Context, db: str | None, given: str) -> tuple[Circuit, s
         circuit = database.circuit(int(given))
         titles = database.query("SELECT coalesce(function, source) FROM circuits WHERE id = $id", {"id": int(given)})
         return circuit, next((title for (title,) in titles.fetchall()), given)
-    return read_circuit(given), Path(given).stem
+    return read_circuit(given, reporter=ConsoleReporter()), Path(given).stem
 
 
 def require_output(output: Path | None, decompose: str | None) -> None:
@@ -140,23 +144,26 @@ def _optimization_json(done: Optimization) -> dict[str, object]:
         for name in ("qc", "gc", "qc_plain")
         for side in ("before", "after")
     }
-    others = {name: getattr(done, name) for name in ("checked", "proven", "complete", "before_id", "after_id")}
-    return {"file": done.file, "output": done.output and str(done.output), **costs, **others, "gate_set": _GATES}
+    others = {name: getattr(done, name) for name in _OPTIMIZATION_KEYS}
+    return {"file": done.file, "output": done.output and str(done.output), **costs, **others}
 
 
 def _verdict(done: Optimization) -> str:
-    return f"proven minimal over {_GATES} gates" if done.proven else "no more found" if done.complete else "stopped"
+    return (
+        f"proven minimal over {done.gate_set} gates" if done.proven else "no more found" if done.complete else "stopped"
+    )
 
 
 def optimize(
     ctx: typer.Context,
     path: Annotated[
-        Path, typer.Argument(metavar="FILE|FOLDER", help="A .real or .tfc file, or a folder of them.", readable=False)
+        Path, typer.Argument(metavar="FILE|FOLDER", help="A circuit file, or a folder of them.", readable=False)
     ],
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="The file or folder to write. Without it, only store.")
     ] = None,
     minimize: o.Minimize = "qc",
+    weights: o.Weights = None,
     merge_large: Annotated[
         bool, typer.Option("--merge-large", help="Also merge like Toffoli gates on more than four lines.")
     ] = False,
@@ -173,7 +180,7 @@ def optimize(
     """
     database = o.open_database(ctx, db, threads, max_memory)
     done = database.optimize(
-        path, output, minimize=minimize, merge_large=merge_large, overwrite=overwrite, time_limit=time_limit
+        path, output, **o.question_options(ctx), merge_large=merge_large, overwrite=overwrite, time_limit=time_limit
     )
     if as_json:
         objects = [_optimization_json(item) for item in done.optimized]
@@ -186,13 +193,13 @@ def optimize(
                     f"{getattr(item.before, name):,} -> {getattr(item.after, name):,}"
                     for name in ("gc", "qc", "qc_plain")
                 ),
-                f"{1 - getattr(item.after, minimize) / getattr(item.before, minimize):.1%}" if item.before.gc else "",
+                f"{1 - item.cost_after / item.cost_before:.1%}" if item.cost_before else "",
                 _verdict(item),
                 item.checked,
             ]
             for item in done.optimized
         )
-        print_table(["file", "gc", "qc", "qc_plain", f"{minimize} saved", "result", "checked"], rows)
+        print_table(["file", "gc", "qc", "qc_plain", f"{done.optimized[0].minimize} saved", "result", "checked"], rows)
     results.finish(all(item.complete for item in done.optimized), done.errors)
 
 

@@ -115,7 +115,7 @@ class _Optimizer:
         cost = self._objective.cost(before.gates, before.lines)
         gates, proven, complete = self._workspace.engine.healing(lambda: self._cheaper(before, name, time, effort))
         after, checked = replace(before, gates=tuple(gates)), compare(before.gates, gates, before.lines)
-        if checked is None or self._objective.cost(gates, before.lines) > cost:
+        if checked is None or (cost_after := self._objective.cost(gates, before.lines)) > cost:
             raise AssertionError(f"the rewritten {name or 'circuit'} fails its check; nothing was written")
         return Optimization(
             file="",
@@ -127,6 +127,9 @@ class _Optimizer:
             checked=checked,
             proven=proven,
             complete=complete,
+            minimize=self._objective.measure,
+            cost_before=cost,
+            cost_after=cost_after,
         )
 
     def file(self, path: Path, output: Path | None, time: float) -> Optimization:

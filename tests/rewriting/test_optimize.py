@@ -13,7 +13,7 @@ from support import FIXTURES, ask, dijkstra, named, new_engine, random_wide, row
 
 import revdb
 from revdb import Circuit
-from revdb.errors import TimeLimitError
+from revdb.errors import RevdbError, TimeLimitError
 from revdb.model.construction import transformation_circuit
 from revdb.model.gate import toffoli
 from revdb.model.gate_set import GateSet
@@ -250,3 +250,28 @@ def test_rewriting_under_weights(weights):
     assert saved > 0.05
     swap = rewritten(rewriter, Circuit.parse("Cc-b Tab-c Cc-b", 5))  # or three Toffoli gates, where CNOTs are dear
     assert swap.measures.toffoli_gates == (1 if weights == WEIGHTS else 3)
+
+
+def test_circuits_in_memory_are_optimised_and_not_stored(db):
+    wide, narrow = Circuit.parse("Tab-c Tcd-e Tab-c Tcd-e"), Circuit.parse("Ca-b Cb-c Ca-b Cb-c", 3)
+    first, second, third = db.optimize([wide, narrow, Circuit(1, ())], effort=0.2).optimized
+    assert (str(first.after), first.proven, first.checked) == ("T4abd-e", False, "exhaustively, on all 32 inputs")
+    assert (str(second.after), second.proven, third.after.gc) == ("Ca-c", True, 0)
+    (weighed,) = db.optimize(Circuit.parse("Cc-b Tab-c Cc-b", 3), weights="N=1,C=9,T=1").optimized
+    assert (weighed.after.measures.toffoli_gates, weighed.proven) == (3, True)
+    assert not db.path.exists()
+    for given, options, message in (
+        ([wide, "a.real"], {}, "a list of circuits"),
+        (wide, {"output": "a.real"}, "write_circuit"),
+        (wide, {"effort": float("nan")}, "effort must be"),
+        (wide, {"minimize": "depth"}, "cannot minimize 'depth'"),
+        (Circuit.parse("T5abcd-e Na"), {"weights": "N=1,C=1,T=7,T4=21"}, "add T5="),
+    ):
+        with pytest.raises(RevdbError, match=message):
+            db.optimize(given, **options)
+
+
+def test_the_command_line_takes_weights(cli):
+    revdb.write_circuit(Circuit.parse("Cc-b Tab-c Cc-b", 3), "in.real")
+    assert "84.2%" in cli("optimize", "in.real", "-o", "out.real", "--weights", "N=1,C=9,T=1").stdout
+    assert revdb.read_circuit("out.real").measures.toffoli_gates == 3
