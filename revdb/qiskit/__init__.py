@@ -7,3 +7,8 @@ from importlib.util import find_spec
 
 if find_spec("qiskit") is None:
     raise ModuleNotFoundError("this needs Qiskit; install it with: pip install 'revdb[qiskit]'", name="qiskit")
+
+from revdb.qiskit.optimize import OptimizeReversible
+from revdb.qiskit.table import TableGate, TableSynthesis
+
+__all__ = ["OptimizeReversible", "TableGate", "TableSynthesis"]

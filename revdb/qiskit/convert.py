@@ -119,7 +119,7 @@ def gates_of(operation: Operation, definitions: bool = False) -> list[Gate] | No
 
     With `definitions`, also if it is defined by such gates alone. Names are not trusted, as any gate can have one.
     """
-    if kind := _KINDS.get(getattr(operation, "base_class", None)):
+    if kind := _KINDS.get(getattr(operation, "base_class", type(operation))):
         return [Gate(kind, (), tuple(range(operation.num_qubits)))]
     if isinstance(operation, AnnotatedOperation):
         gates = gates_of(operation.base_op, definitions)
