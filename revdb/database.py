@@ -132,22 +132,35 @@ class Database:
         count_only: bool = False,
         max_qc: int | None = None,
         keep: Literal["all", "best"] = "all",
+        minimize: str | None = None,
+        gate_set: str = "mct",
+        coupling: str | None = None,
+        weights: Weights | None = None,
+        msb_first: bool = False,
+        dont_cares: bool = False,
+        lines: int | None = None,
+        ancillas: int = 0,
+        oracle: bool = False,
         name: str | None = None,
         time_limit: float | None = None,
         scheduler: str | None = None,
     ) -> list[Population]:
         """Find and store every circuit of `gates` gates, or of the least gate count and `extra` more.
 
+        With `minimize` of `qc`, `qc_plain` or `weight` (the default under `weights`), it is every cheapest
+        circuit of any length instead.
+
         `count_only` stores only the figures; `max_qc` and `keep="best"` only the cheap end. At the time
         limit the last population is incomplete. `scheduler` is the address of a Dask scheduler.
         """
+        from revdb.jobs.enumerate import Enumeration, Request, enumerate_asking
         from revdb.resolve import resolve
-
-        target = resolve(self._workspace, function, name)
-        from revdb.jobs.enumerate import Enumeration, Request
         from revdb.runners.choice import runner_for
 
-        request = Request(gates, extra, count_only, max_qc, keep, time_limit)
+        reading = Reading(msb_first, False, dont_cares, lines, ancillas, oracle)
+        asking = enumerate_asking(minimize, gate_set, coupling, weights, reading, gates is not None or extra > 0)
+        request = Request(gates, extra, count_only, max_qc, keep, time_limit, asking)
+        target = resolve(self._workspace, function, name, reading)
         with runner_for(self._workspace, scheduler, time_limit) as chosen:
             return Enumeration(self._workspace, chosen, [target], request).run()
 
@@ -187,18 +200,27 @@ class Database:
         count_only: bool = False,
         max_qc: int | None = None,
         keep: Literal["all", "best"] = "all",
+        minimize: str | None = None,
+        gate_set: str = "mct",
+        coupling: str | None = None,
+        weights: Weights | None = None,
+        msb_first: bool = False,
+        dont_cares: bool = False,
+        lines: int | None = None,
+        ancillas: int = 0,
+        oracle: bool = False,
         time_limit: float | None = None,
         scheduler: str | None = None,
     ) -> BatchResult:
         """`enumerate` for a list file, a mapping from names, or any iterable of functions."""
         from revdb.jobs.batch import Batch
-        from revdb.jobs.enumerate import Request
+        from revdb.jobs.enumerate import Request, enumerate_asking
         from revdb.runners.choice import runner_for
 
-        request, batch = (
-            Request(gates, extra, count_only, max_qc, keep, time_limit),
-            Batch(self._workspace, functions, Asking()),
-        )
+        reading = Reading(msb_first, False, dont_cares, lines, ancillas, oracle)
+        asking = enumerate_asking(minimize, gate_set, coupling, weights, reading, gates is not None or extra > 0)
+        request = Request(gates, extra, count_only, max_qc, keep, time_limit, asking)
+        batch = Batch(self._workspace, functions, asking)
         with runner_for(self._workspace, scheduler, time_limit) as chosen:
             return batch.enumerate(chosen, request)
 
@@ -219,13 +241,17 @@ class Database:
                 self._workspace, [names] if isinstance(names, str) else names, max_gates, store, least_cost, time_limit
             )
 
-    def census(self, *, lines: int = 3) -> Census:
-        """Store every three-line function with all its circuits of least gc and of least qc."""
+    def census(
+        self, *, lines: int = 3, gate_set: str = "mct", coupling: str | None = None, weights: Weights | None = None
+    ) -> Census:
+        """Store each three-line function that the gates make, with all its circuits of least gc, qc and any weight."""
         if lines != 3:
             raise RevdbError(f"a census covers 3 lines, not {lines}: four lines have 20,922,789,888,000 functions")
         from revdb.jobs.census import census
+        from revdb.model.gate_set import GateSet
 
-        return self._workspace.engine.healing(lambda: census(self._workspace))
+        gates = GateSet.parse(gate_set, coupling, weights)
+        return self._workspace.engine.healing(lambda: census(self._workspace, gates))
 
     def load(self, *paths: StrPath) -> LoadResult:
         """Store the circuits and functions in files, folders and zip archives. Bad files are in `errors`."""
@@ -264,12 +290,18 @@ class Database:
         return fetch(self._workspace, int(id))[0]
 
     def export(
-        self, sql: str, folder: StrPath, *, format: str = "real", parameters: Mapping[str, Any] | None = None
+        self,
+        sql: str,
+        folder: StrPath,
+        *,
+        format: str = "real",
+        parameters: Mapping[str, Any] | None = None,
+        decompose: str | None = None,
     ) -> list[Path]:
         """Write each circuit whose `id` the query returns to a file in `folder`."""
         from revdb.jobs.export import export_query
 
-        return export_query(self._workspace, sql, parameters or {}, Path(folder), format)
+        return export_query(self._workspace, sql, parameters or {}, Path(folder), format, decompose)
 
     def query(self, sql: str, parameters: Mapping[str, Any] | None = None) -> DuckDBPyRelation:
         """The rows of a read-only query with `$name` parameters. They are a copy, which holds no lock."""

@@ -98,6 +98,12 @@ def population_json(population: Population) -> dict[str, object]:
         "stored": population.stored,
         "filtered": population.filtered,
         "histogram": population.histogram,
+        "lengths": population.lengths,
+        "minimize": population.minimize,
+        "cost": population.cost,
+        "gate_set": population.gate_set,
+        "coupling": population.coupling,
+        "weights": population.weights,
         "seconds": round(population.seconds, 3),
     }
 
@@ -113,7 +119,7 @@ def print_populations(populations: Sequence[Population], *, with_names: bool = F
     rows = (
         [
             p.function,
-            p.gc,
+            f"{min(p.lengths)}-{max(p.lengths)}" if len(p.lengths) > 1 else p.gc,
             cost_range(p),
             p.circuits,
             p.stored,
@@ -125,3 +131,9 @@ def print_populations(populations: Sequence[Population], *, with_names: bool = F
     )
     skipped = 0 if with_names else 1
     print_table(headers[skipped:], (row[skipped:] for row in rows))
+    if populations and not with_names and (first := populations[0]).cost is not None:
+        gates = GateSet.parse(first.gate_set, first.coupling)
+        if first.minimize != "gc":
+            print(f"Circuits of any length with {first.minimize} {first.cost}, the proven least over {gates}.")
+        elif gates != GateSet():
+            print(f"Circuits of {gates}.")

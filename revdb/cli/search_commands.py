@@ -108,6 +108,22 @@ def enumerate_(
     count_only: o.CountOnly = False,
     max_qc: o.MaxQc = None,
     keep: o.Keep = "all",
+    minimize: Annotated[
+        str | None,
+        typer.Option(
+            "--minimize",
+            metavar="MEASURE",
+            help="qc, qc_plain or weight lists each cheapest circuit of any length. Default: gc, or any weight.",
+        ),
+    ] = None,
+    gate_set: o.GateSetName = "mct",
+    coupling: o.Coupling = None,
+    weights: o.Weights = None,
+    msb_first: o.MsbFirst = False,
+    dont_cares: o.DontCares = False,
+    lines: o.Lines = None,
+    ancillas: o.Ancillas = 0,
+    oracle: o.Oracle = False,
     name: o.Name = None,
     as_json: o.Json = False,
     scheduler: o.Scheduler = None,
@@ -116,7 +132,7 @@ def enumerate_(
     max_memory: o.MaxMemory = None,
     db: o.Db = None,
 ) -> None:
-    """Find and store every circuit of the least gate count, or of more gates.
+    """Find and store every circuit of the least gate count, of more gates, or of the least cost.
 
     Example: revdb enumerate hwb4 --extra 2
     """
@@ -128,6 +144,7 @@ def enumerate_(
         count_only=count_only,
         max_qc=max_qc,
         keep=keep,
+        **o.question_options(ctx),
         name=name,
         time_limit=time_limit,
         scheduler=scheduler,
@@ -184,10 +201,13 @@ def batch(
     _check_request(gates, extra, count_only, max_qc, keep)
     listing = listing or count_only or extra > 0 or keep == "best" or gates is not None or max_qc is not None
     o.at_most_one(enumerate=listing, free_outputs=free_outputs)
-    o.at_most_one(enumerate=listing, minimize=minimize != "qc")
     o.at_most_one(enumerate=listing, front=front)
     database, functions = (o.open_database(ctx, db, threads, max_memory), file or Function.sample(random or 0, seed))
     if listing:
+        options = o.question_options(ctx)
+        del options["free_outputs"]
+        if getattr(ctx.get_parameter_source("minimize"), "name", None) == "DEFAULT":
+            del options["minimize"]
         done = database.batch_enumerate(
             functions,
             gates=gates,
@@ -195,6 +215,7 @@ def batch(
             count_only=count_only,
             max_qc=max_qc,
             keep=keep,
+            **options,
             time_limit=time_limit,
             scheduler=scheduler,
         )
@@ -234,6 +255,9 @@ def batch(
 def census(
     ctx: typer.Context,
     lines: Annotated[int, typer.Option("--lines", help="Only 3 is within reach.")] = 3,
+    gate_set: o.GateSetName = "mct",
+    coupling: o.Coupling = None,
+    weights: o.Weights = None,
     as_json: o.Json = False,
     threads: o.Threads = None,
     max_memory: o.MaxMemory = None,
@@ -243,13 +267,16 @@ def census(
 
     Example: revdb census --lines 3
     """
-    found = o.open_database(ctx, db, threads, max_memory).census(lines=lines)
+    found = o.open_database(ctx, db, threads, max_memory).census(
+        lines=lines, gate_set=gate_set, coupling=coupling, weights=weights
+    )
     if as_json:
-        print_json(asdict(found))
+        print_json({name: value for name, value in asdict(found).items() if value is not None})
         return
     rows = [
         ("gc", found.gc_optimal_circuits, found.most_gc_optimal),
         ("qc", found.qc_optimal_circuits, found.most_qc_optimal),
+        *[("weight", found.weight_optimal_circuits, found.most_weight_optimal)] * (weights is not None),
     ]
     print_table(["optimal by", "circuits", "most for one function"], rows)
     print(
