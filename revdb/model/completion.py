@@ -1,8 +1,9 @@
 """Whether some permutation agrees with rows that have open bits: a matching of rows to outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from revdb.model.function import Function, is_odd
 from revdb.model.simulate import all_inputs
 
 
@@ -11,6 +12,11 @@ class Crowd(NamedTuple):
 
     rows: tuple[int, ...]
     outputs: tuple[int, ...]
+
+
+def column(values: Sequence[int], bit: int) -> int:
+    """One bit of each value: bit x is that of `values[x]`."""
+    return sum((value >> bit & 1) << x for x, value in enumerate(values))
 
 
 def completion(values: Sequence[int], cares: Sequence[int], lines: int) -> list[int] | Crowd:
@@ -45,6 +51,29 @@ def completion(values: Sequence[int], cares: Sequence[int], lines: int) -> list[
             owners[y] = row
             given[row], y, row = y, given[row], before[row]
     return given
+
+
+def even_completion(values: Sequence[int], cares: Sequence[int], lines: int) -> list[int] | None:
+    """A `completion` of all 2^`lines` rows that is an even permutation, if there is one."""
+    choices: list[Iterator[tuple[list[int], list[int]]]] = [iter([(list(values), list(cares))])]
+    while choices:
+        if (rows := next(choices[-1], None)) is None:
+            choices.pop()
+        elif not isinstance(found := completion(*rows, lines), Crowd):
+            if not is_odd(Function(found)):
+                return found
+            choices.append(_differing(*rows, found))
+    return None
+
+
+def _differing(values: list[int], cares: list[int], found: list[int]) -> Iterator[tuple[list[int], list[int]]]:
+    """Tables that share out the completions other than `found`, by the first open bit in which they differ."""
+    for x, y in enumerate(found):
+        for bit in _members(len(found) - 1 & ~cares[x]):
+            cares[x] |= 1 << bit
+            values[x] = y & cares[x] ^ 1 << bit
+            yield values.copy(), cares.copy()
+            values[x] ^= 1 << bit
 
 
 def _members(bits: int) -> list[int]:

@@ -1,0 +1,60 @@
+"""Gates as weighed moves, for one measure or for several in order."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from revdb.layers.partial.states import Move, Moves
+from revdb.model.circuit import Circuit
+from revdb.model.costs import is_peres_pair
+from revdb.model.gate import Gate
+from revdb.model.gate_set import GateSet
+from revdb.model.question import cost_of
+
+_BASE = 1 << 32  # above any circuit's measure
+_SUMS = ("gc", "qc", "qc_plain", "weight", "toffoli_count")
+_WIDEST = {"depth": 5, "full_depth": 4}  # on which they are sums over steps that are few enough
+
+
+def weighable(measures: Sequence[str], lines: int) -> tuple[str, ...]:
+    """As many of the measures, from the first, as are sums over one kind of move."""
+    if lines <= _WIDEST.get(measures[0], 0):
+        return (measures[0],)
+    count = next((place for place, measure in enumerate(measures) if measure not in _SUMS), len(measures))
+    # No move may weigh nothing.
+    return ("toffoli_count", "gc") if measures[:count] == ("toffoli_count",) else tuple(measures[:count])
+
+
+def as_weight(costs: Sequence[int]) -> int:
+    """One number that compares as the costs do."""
+    return sum(cost * _BASE**place for place, cost in enumerate(reversed(costs)))
+
+
+def as_costs(weight: int, count: int) -> tuple[int, ...]:
+    """The inverse of `as_weight`."""
+    return tuple(weight // _BASE**place % _BASE for place in reversed(range(count)))
+
+
+def weight_of(gates: Sequence[Gate], lines: int, gate_set: GateSet, measures: Sequence[str]) -> int:
+    """The measures of some gates as one number."""
+    circuit = Circuit(lines, tuple(gates))
+    return as_weight([cost_of(circuit, measure, gate_set) for measure in measures])
+
+
+@lru_cache(maxsize=64)
+def moves_of(gates: tuple[Gate, ...], lines: int, gate_set: GateSet, measures: tuple[str, ...]) -> dict[int, Moves]:
+    """The moves by weight, lightest first, for `weighable` measures. `gate_set` gives only its weights."""
+    moves: list[Move] = list(_steps(gates)) if measures[0] in _WIDEST else [(gate,) for gate in gates]
+    if "qc" in measures:
+        small = [gate for gate in gates if len(gate.controls) in (1, 2) and not gate.negative]
+        moves += [(first, second) for first in small for second in small if is_peres_pair(first, second)]
+    groups = defaultdict(list)
+    for move in moves:
+        groups[weight_of(move, lines, gate_set, measures)].append(move)
+    return {weight: Moves(groups[weight], lines) for weight in sorted(groups)}
+
+
+def _steps(gates: Sequence[Gate]) -> Iterator[Move]:
+    for place, gate in enumerate(gates):
+        beside = [other for other in gates[place + 1 :] if set(other.operands).isdisjoint(gate.operands)]
+        yield from ((gate, *rest) for rest in ((), *_steps(beside)))
