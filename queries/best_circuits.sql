@@ -9,9 +9,11 @@ known AS (
     SELECT function, NULL, gc, qc_min, best FROM populations WHERE best IS NOT NULL
 ),
 bounds AS (
-    SELECT key, max(lower_bound) AS lower_bound FROM minima WHERE objective = 'qc' AND NOT free_outputs GROUP BY key
-)
+    SELECT specification, max(bounds[1]) AS lower_bound FROM revdb_all_minima
+    WHERE objective = 'qc' AND free_lines = 0 AND gate_set = 'mct' AND coupling IS NULL GROUP BY specification
+),
+names AS (SELECT name, coalesce(hex, identity) AS specification FROM functions LEFT JOIN revdb_tables USING (name))
 SELECT function, id, gc, qc, coalesce(qc = lower_bound, false) AS proven, circuit
-FROM known JOIN functions ON name = function LEFT JOIN bounds USING (key)
+FROM known JOIN names ON name = function LEFT JOIN bounds USING (specification)
 QUALIFY row_number() OVER (PARTITION BY function ORDER BY qc, gc, id NULLS LAST) = 1
 ORDER BY function

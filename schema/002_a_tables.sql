@@ -40,7 +40,7 @@ ALTER TABLE revdb_packed_circuits ADD COLUMN slack INTEGER DEFAULT 0;
 
 -- The members of all other populations, on up to five lines. Each word holds seven 9-bit gate codes: word1 has the
 -- first gate highest, and the others their first lowest. function is the name asked under; unless whole, the gates
--- compute only one completion of it.
+-- compute something else, such as one completion of it or its oracle.
 CREATE TABLE revdb_coded_circuits (
     id BIGINT NOT NULL, function VARCHAR NOT NULL, key UBIGINT, source VARCHAR NOT NULL, run_id BIGINT NOT NULL,
     lines INTEGER NOT NULL, whole BOOLEAN NOT NULL, specification VARCHAR NOT NULL, free_lines INTEGER NOT NULL,

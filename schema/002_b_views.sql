@@ -127,9 +127,9 @@ SELECT * EXCLUDE (digest, input_order, output_order), CASE origin WHEN 'search' 
 FROM revdb_text_circuits;
 COMMENT ON VIEW circuits IS 'Every stored circuit. Whether a population is all here is in populations.listing or all_populations.listing.';
 COMMENT ON COLUMN circuits.id IS 'Never reused.';
-COMMENT ON COLUMN circuits.function IS 'The name of what the gates compute, on the lines as they stand. NULL for one completion of a partial function, or if V gates make no known permutation.';
+COMMENT ON COLUMN circuits.function IS 'The name of what the gates compute, on the lines as they stand. NULL for the completion of a partial function or an oracle, or if V gates make no known permutation.';
 COMMENT ON COLUMN circuits.key IS 'The key of what the gates compute. NULL above four lines.';
-COMMENT ON COLUMN circuits.source IS 'A file''s name, a partial function''s name, or how the circuit was first found: synth, enumerate or census.';
+COMMENT ON COLUMN circuits.source IS 'A file''s name, the name that such a circuit was asked under, or how the circuit was first found: synth, enumerate or census.';
 COMMENT ON COLUMN circuits.lines IS 'The number of lines.';
 COMMENT ON COLUMN circuits.gc IS 'The number of gates, as written.';
 COMMENT ON COLUMN circuits.qc IS 'Quantum cost, with a Toffoli and an adjacent CNOT between its controls at 4.';

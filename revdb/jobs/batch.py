@@ -6,7 +6,8 @@ from pathlib import Path
 
 from revdb.errors import FileFormatError, LimitError, RevdbError, Unanswerable
 from revdb.jobs.enumerate import Enumeration, Request
-from revdb.jobs.synth import Synthesizer, by_class
+from revdb.jobs.front import synthesizer_for
+from revdb.jobs.synth import by_class
 from revdb.model.question import Asking
 from revdb.resolve import FunctionLike, Resolver, Target, list_rows
 from revdb.results import BatchResult, Population
@@ -43,7 +44,7 @@ class Batch:
 
     def synth(self, runner: Runner, time_limit: float | None) -> BatchResult:
         """A cheapest circuit for each row."""
-        synthesizer, result = Synthesizer(self._workspace, runner, self._asking, time_limit), self.result
+        synthesizer, result = synthesizer_for(self._workspace, runner, self._asking, time_limit), self.result
         synthesizer.run(self._targets)
         for target in self._targets:
             if found := synthesizer.results.get(target.name):

@@ -129,6 +129,11 @@ class Enumeration:
                 return self._writer(gates if self._by_gates else None).finish(None, False, request.max_qc)
             if answer.stopped:
                 raise answer.stopped
+            if not answer.proven:
+                raise Unanswerable(
+                    f"the least {question.measures[0]} of {name} is between {answer.lower_bound} and {answer.cost}, "
+                    "and proving it is out of reach, so its circuits cannot be listed"
+                )
             self._least = answer.cost
         found: list[Population] = []
         costs = request.costs(name, question, self._least)

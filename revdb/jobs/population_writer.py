@@ -52,9 +52,9 @@ class PopulationWriter:
         self._workspace, self._members = workspace, members
         self._questions = [replace(question, specification=member.specification) for member in members]
         self._symmetries = [_symmetry(question, own) for own in self._questions]
-        named = list(zip((member.name for member in members), self._questions, strict=True))
-        self._runs = [replace(template, function=name, asked=Asked.of(own)) for name, own in named]
-        self._rows = [Members(name, own, template.cost) for name, own in named]
+        named = list(zip(members, self._questions, strict=True))
+        self._runs = [replace(template, function=member.name, asked=Asked.of(own)) for member, own in named]
+        self._rows = [Members(member.name, own, template.cost, member.given) for member, own in named]
         self._waiting: list[Packed] = []
         self._flushed, self._writing = time.monotonic(), False
         self.listed = Tally()  # of what is stored

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from revdb.errors import RevdbError, Unanswerable
 from revdb.model.function import MAX_LINES
-from revdb.model.packing import ANY, MCT, Packing
+from revdb.model.packing import ANY, MAX_PACKED_LINES, MCT, Packing
 from revdb.model.question import Question
 from revdb.store.questions import Asked
 
@@ -48,12 +48,12 @@ def check_measures(measures: tuple[str, ...]) -> None:
 
 def check_question(question: Question) -> None:
     """Refuse a question that no search takes."""
-    if question.lines > MAX_LINES:
-        raise Unanswerable(f"enumerate covers up to {MAX_LINES} lines, not {question.lines}; synth takes more")
-    if question.measures != ("gc",) and not is_whole(question):
+    if question.lines > MAX_PACKED_LINES:
+        raise Unanswerable(f"enumerate covers up to {MAX_PACKED_LINES} lines, not {question.lines}; synth takes more")
+    if question.measures != ("gc",) and not (is_whole(question) and question.lines <= MAX_LINES):
         raise Unanswerable(
-            f"enumerate --minimize {question.measures[0]} needs a whole permutation; "
-            "for a partial function, the nearest that works is --minimize gc"
+            f"enumerate --minimize {question.measures[0]} needs a whole permutation of up to {MAX_LINES} lines; "
+            "the nearest that works is --minimize gc"
         )
 
 

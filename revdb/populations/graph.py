@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from revdb.errors import LimitError
-from revdb.kernels.jit import I32, U8, U64
-from revdb.kernels.keys import compose
+from revdb.kernels.jit import I32, U8
 from revdb.kernels.table import U16
 from revdb.layers.arrays import arrays_of
 from revdb.layers.mirror import Mirror
+from revdb.layers.space import Keys
 from revdb.model.packing import ANY, GATES, Packing
 from revdb.model.tally import Tally
 from revdb.populations.kernels import paths
@@ -115,7 +115,7 @@ class Graph:
             yield packed
 
 
-def _descend(mirror: Mirror, nodes: U64, steps: int, splittable: bool) -> list[Edges]:
+def _descend(mirror: Mirror, nodes: Keys, steps: int, splittable: bool) -> list[Edges]:
     """Take gates off the end of `nodes` for as long as the steps that remain can reach the identity."""
     tables, levels = arrays_of(mirror.library).move_tables, []
     codes = gate_codes(move.gates[0] for move in mirror.library.moves)
@@ -136,9 +136,9 @@ def ordered(source: I32, gate: U16, child: I32) -> Edges:
     return Edges(source[order], gate[order], child[order])
 
 
-def graphs(mirror: Mirror, target: np.uint64, midpoints: U64, before: int, after: int) -> Iterator[Graph]:
-    """Graphs that together hold each circuit for `target` whose first `before` gates make a midpoint."""
-    splittable = len(midpoints) > 1
+def graphs(mirror: Mirror, target: Keys, midpoints: Keys, before: int, after: int) -> Iterator[Graph]:
+    """Graphs that together hold each circuit for the one `target` whose first `before` gates make a midpoint."""
+    splittable, compose = len(midpoints) > 1, arrays_of(mirror.library).space.compose
     try:
         prefixes = _descend(mirror, midpoints, before, splittable)
         # A remainder's first gates are the last gates of its inverse.

@@ -13,13 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revdb.kernels.jit import U64
-from revdb.kernels.keys import compose, inverse, paired_tables
-from revdb.layers.arrays import arrays_of, wide_key
+from revdb.layers.arrays import arrays_of
 from revdb.layers.engine import Engine
 from revdb.layers.mirror import Mirror
 from revdb.layers.plan import Demand, choose_plan, prepare, scan_seconds
 from revdb.layers.sizes import Sizes
+from revdb.layers.space import Keys
 from revdb.model.function import Function
 from revdb.model.library import Layer, library_for
 from revdb.model.packing import MCT
@@ -82,12 +81,13 @@ class PopulationSearch:
         _check_graph(engine, question, gates)
         self.engine, self.gates, self._packing = engine, gates, packing_for(question)
         self.library = library = library_for(question.lines, question.gate_set, "gc")
-        self._arrays, self._target = arrays_of(library), wide_key(Function(question.specification.values))
+        self._arrays = arrays_of(library)
+        self._target = self._arrays.space.keys_of([Function(question.specification.values)])
         # A function's own symmetries make some relabellings equal; each distinct one is scanned once.
         self._tails, self._tail_of = np.unique(
-            self._arrays.relabel(np.array([self._target]), self._arrays.symmetries), return_inverse=True
+            self._arrays.relabel(self._target, self._arrays.symmetries), return_inverse=True
         )
-        self._tables = paired_tables(self._tails)
+        self._tables = self._arrays.space.paired_tables(self._tails)
 
         def demand_at(depth: int) -> Demand | None:
             return _demand(engine.sizes(library), gates, depth, before, len(self._tails))
@@ -102,7 +102,7 @@ class PopulationSearch:
             for start in range(0, engine.size(layer), _SHARD_CLASSES)
         ]
 
-    def _keys(self, shard: Shard) -> U64:
+    def _keys(self, shard: Shard) -> Keys:
         layer, parts, offset = Layer(self.library, 0, shard.level), [], 0
         for index, entry in enumerate(self.engine.files.entries(layer)):
             if offset < shard.stop and shard.start < offset + entry.classes:
@@ -112,22 +112,22 @@ class PopulationSearch:
             offset += entry.classes
         return np.concatenate(parts)
 
-    def _midpoints(self, keys: U64) -> U64:
+    def _midpoints(self, keys: Keys) -> Keys:
         """The midpoints among the members of the classes `keys`."""
-        found = []
+        found, space = [], self._arrays.space
         for inverted in (False, True):
             hits = self._mirror.scan(keys, self._tables, self.gates - self.before, inverted=inverted)
             # Each hit is a midpoint of a relabelled function: relabel it back, in every way there is.
-            prefixes = keys[hits.key] if inverted else inverse(keys[hits.key])
+            prefixes = keys[hits.key] if inverted else space.inverse(keys[hits.key])
             hit, symmetry = np.nonzero(hits.tail[:, None] == self._tail_of)
             moved = self._arrays.symmetries[symmetry]
-            found.append(compose(compose(moved, prefixes[hit]), inverse(moved)))
+            found.append(space.compose(space.compose(moved, prefixes[hit]), space.inverse(moved)))
         midpoints = np.sort(np.concatenate(found))
-        return midpoints[np.flatnonzero(np.diff(midpoints, prepend=np.uint64(0)))]
+        return np.concatenate([midpoints[:1], midpoints[1:][midpoints[1:] != midpoints[:-1]]])
 
-    def _batches(self, chosen: list[Shard]) -> Iterator[tuple[U64, float]]:
+    def _batches(self, chosen: list[Shard]) -> Iterator[tuple[Keys, float]]:
         """The midpoints of `chosen` in batches, each with the number of scanned classes it stands for."""
-        work, waiting, classes = self.engine.work, np.empty(0, np.uint64), 0.0
+        work, waiting, classes = self.engine.work, self._target[:0], 0.0
         size = 8  # small at first, so that even a short time limit has something to keep
         for done, midpoints in work.map(lambda keys: (len(keys), self._midpoints(keys)), map(self._keys, chosen)):
             waiting, classes = np.concatenate([waiting, midpoints]), classes + done
@@ -140,14 +140,14 @@ class PopulationSearch:
                 waiting, classes = waiting[:0], 0
         yield waiting, classes
 
-    def _graphs(self, midpoints: U64) -> Iterator[Graph]:
+    def _graphs(self, midpoints: Keys) -> Iterator[Graph]:
         if len(midpoints):
             yield from graphs(self._mirror, self._target, midpoints, self.before, self.gates - self.before)
 
     def count(self, chosen: list[Shard] | None = None) -> Iterator[tuple[Counted, float]]:
         """Tally the circuits of some shards, or all, batch by batch, each with its share of the whole."""
 
-        def count_batch(batch: tuple[U64, float]) -> tuple[Counted, float]:
+        def count_batch(batch: tuple[Keys, float]) -> tuple[Counted, float]:
             tally = Tally()
             for graph in takewhile(lambda _: not abandoned.is_set(), self._graphs(batch[0])):
                 tally.add(graph.tally)

@@ -6,6 +6,7 @@ from revdb.model.packing import ANY, MCT, Packing
 from revdb.model.question import Question
 from revdb.model.tally import Tally
 from revdb.store.circuits import PACKED_MEASURES, take_ids
+from revdb.store.functions import Meaning
 from revdb.store.questions import Asked, constant, matching
 from revdb.store.sql import Connection, registered
 
@@ -29,16 +30,18 @@ def stored_columns(packing: Packing) -> tuple[str, ...]:
 
 
 class Members:
-    """The stored circuits of one population: those whose measure is `cost`."""
+    """The stored circuits of one population: those whose measure is `cost`. The name stands for `given`."""
 
-    def __init__(self, name: str, question: Question, cost: int | None) -> None:
+    def __init__(self, name: str, question: Question, cost: int | None, given: Meaning = None) -> None:
         asked, specification = Asked.of(question), question.specification
         self._packing = MCT if asked.standard_population else ANY
         self._table = "revdb_packed_circuits" if self._packing == MCT else "revdb_coded_circuits"
         identity: dict[str, object] = {"function": name}
         identity |= {column: getattr(asked, column) for column in IDENTITY if self._packing == ANY}
         self._which = matching(identity | ({"gc": cost} if asked.objective == "gc" else {}))
-        whole = specification.function is not None and not specification.free
+        whole = (
+            specification.function is not None and not specification.free and given in (None, specification.function)
+        )
         self._constants = identity | {"source": "enumerate", "key": asked.key}
         self._constants |= {"lines": asked.lines, "whole": whole} if self._packing == ANY else {}
 

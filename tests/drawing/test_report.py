@@ -74,3 +74,18 @@ def test_little_or_nothing_to_show(db, cli):
     assert "nothing to chart" in cli("plot", "g1", "--chart", "front", "-o", "x.png", code=1).stderr
     with pytest.raises(revdb.RevdbError, match="no search is stored for hwb4"):
         db.report("hwb4", "report.html")
+
+
+def test_fronts_and_other_questions_are_shown_apart(db, cli):
+    db.synth("71430265", gate_set="nct+swap", coupling="linear")
+    db.enumerate("71430265", minimize="qc")
+    cli("synth", "71430265", "--front", "gc,qc")
+    db.report("71430265", "report.html")
+    page = Path("report.html").read_text("utf-8")
+    assert "Least qc, nct+swap gates, coupling linear" in page
+    assert "run <code>revdb synth</code>" in page  # the least qc over mct gates is still not stored
+    assert ("Trade-off between gc and qc" in page, 'id="front-1"' in page, 'id="other-populations"' in page) == (
+        True,
+    ) * 3
+    cli("plot", "71430265", "--chart", "front", "-o", "front.svg")
+    assert "proven" in Path("front.svg").read_text("utf-8")

@@ -11,6 +11,8 @@ from support import named, rows
 import revdb
 from revdb import Function
 from revdb.model.function import class_members
+from revdb.model.question import Question
+from revdb.model.specification import Specification
 from revdb.model.symmetry import computes
 from revdb.runners import worker as cluster_worker
 
@@ -103,15 +105,41 @@ def test_a_cluster_gives_the_local_results_even_when_workers_die(db, tmp_path):
 
 def test_a_long_listing_comes_in_pages(engine, monkeypatch):
     monkeypatch.setattr(cluster_worker, "PAGE", 100)
-    before, shards = cluster_worker.plan(engine, named("imark"), 8)
-    population = (named("imark"), 8, before)
+    question = Question(Specification.of(named("imark")), measures=("gc",))
+    before, shards = cluster_worker.plan(engine, question, 8)
+    population = (question, 8, before)
     batches = cluster_worker.count(engine, population, shards)
     pages = [
-        cluster_worker.list_page(engine, population, b.midpoints, None, start)
-        for b, _ in batches
-        for start in range(0, b.tally.total(), 100)
+        packed
+        for batch, _ in batches
+        for start in range(0, batch.tally.total(), 100)
+        for packed in cluster_worker.list_page(engine, population, batch, None, start)
     ]
-    assert len({head for page in pages for head in page[0].tolist()}) == sum(page.shape[1] for page in pages) == 303
+    assert len({head for page in pages for head in page.words[0].tolist()}) == sum(page.size for page in pages) == 303
+
+
+@pytest.mark.parametrize(
+    "questions",
+    [
+        [("71430265", {"minimize": "qc"}), ("g1", {"gate_set": "mct+swap", "coupling": "ring", "extra": 1})],
+        pytest.param(
+            [([x ^ (x & x >> 1 & 1) << 4 ^ 1 for x in range(32)], {"gate_set": "nct", "extra": 2})],
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_cluster_enumerates_other_questions_and_keeps_a_time_limit(db, tmp_path, questions):
+    content = "select function, gate_set, minimized, circuit from circuits order by all"
+    local = [[p.histogram for p in db.enumerate(given, **options)] for given, options in questions]
+    with running_cluster(tmp_path, workers=1) as cluster, revdb.Database("spread.duckdb") as spread:
+        for (given, options), histograms in zip(questions, local, strict=True):
+            done = spread.batch_enumerate([given], scheduler=cluster.address, **options)
+            assert [p.histogram for p in done.populations] == histograms
+        assert rows(spread, content) == rows(db, content) != []
+        # Tasks that wait in the worker's queue must not each get the whole limit.
+        stopped = spread.batch_synth(Function.sample(6), time_limit=2, scheduler=cluster.address)
+        assert not stopped.complete
+        assert rows(spread, "select coalesce(sum(seconds), 0) < 3.5 from all_runs where command = 'synth'") == [(True,)]
 
 
 def test_a_worker_with_another_version_is_refused(cli, tmp_path):

@@ -14,11 +14,13 @@ import revdb
 from revdb import Circuit, Function
 from revdb.model.gate_set import GateSet
 from revdb.model.packing import ANY, GATES, MCT
-from revdb.model.question import cost_of
+from revdb.model.question import Question, cost_of
 from revdb.model.simulate import classical_vector
 from revdb.model.specification import Specification
 from revdb.model.symmetry import Symmetry
 from revdb.populations.packed import Packed, gate_codes
+from revdb.store.circuits import key_of
+from revdb.store.members import Members
 
 
 def options(gate_set):
@@ -52,7 +54,7 @@ def stored(db, population):
     found = []
     for row in (dict(zip(relation.columns, row, strict=True)) for row in relation.fetchall()):
         circuit = Circuit.parse(row["circuit"], row["lines"])
-        assert (row["circuit"], row["key"], row["library"]) == (str(circuit), circuit.function.key, circuit.library)
+        assert (row["circuit"], row["key"], row["library"]) == (str(circuit), key_of(circuit), circuit.library)
         assert {name: row[name] for name in circuit.measures._fields} == circuit.measures._asdict()
         found.append(circuit)
     return found
@@ -105,6 +107,27 @@ def test_four_lines_against_a_plain_search(db, text, measure, gates):
     for population in found:
         assert_agrees(db, population, plain_circuits(vector, gate_set, measure, population.cost, least))
     assert_sound()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("text", "gates"), [("Tab-e T5abcd-e Ce-a", ["mct"]), ("Tde-c Fab Ca'-b", ["nct+negative+swap", "linear"])]
+)
+def test_five_lines_against_a_plain_search(db, text, gates):
+    gate_set, vector = GateSet.parse(*gates), classical_vector(Circuit.parse(text, 5).gates, 5)
+    found = db.enumerate(vector, extra=1, name="five", **options(gate_set))
+    least = dijkstra(5, "gc", found[-1].cost - 1, gate_set)
+    for population in found:
+        assert_agrees(db, population, plain_circuits(vector, gate_set, "gc", population.cost, least))
+    assert_sound()
+
+
+def test_an_oracles_circuits_are_not_rows_of_its_table(db):
+    (found,) = db.enumerate("a & b | c", oracle=True, name="f")
+    assert rows(db, "select distinct function, source, lines from circuits") == [(None, "f", 4)]
+    assert db.circuit(1).wires == found.best.wires != Circuit(4, ()).wires
+    assert_sound()
+    assert db.remove("f")["circuits"] == found.circuits > 0
 
 
 def test_the_nct_population_is_the_mct_one_without_its_toffoli_4_gates(db):
@@ -236,9 +259,6 @@ def test_the_measuring_kernel_against_the_model(db, packing, lines, gates):
         assert sound[number] == all(map(tuple.__ne__, circuit.gates, circuit.gates[1:]))
         assert [GATES[code] for code in packed.under(symmetry).codes(number)] == list(symmetry.gates(circuit.gates))
     if packing == ANY:  # and what SQL makes of the stored columns
-        from revdb.model.question import Question
-        from revdb.store.members import Members
-
         with db._workspace.file.write() as connection:
             question = Question(Specification.of(Function(range(1 << lines))), every, ("gc",))
             Members("f", question, gates).append(connection, columns, 1)

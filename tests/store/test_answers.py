@@ -1,5 +1,6 @@
 """Storing answers to every kind of question, and reading them back."""
 
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,13 +10,14 @@ from support import rows
 
 import revdb
 from revdb import Circuit, Function, Wire
+from revdb.model.catalogue import catalogue
 from revdb.model.gate_set import GateSet
 from revdb.model.question import Question
 from revdb.model.simulate import classical_vector
 from revdb.model.specification import Specification
 from revdb.model.table import Table
 from revdb.store import functions
-from revdb.store.minima import Solved, find_answers, save_answers
+from revdb.store.minima import Solved, find_answers, find_front, save_answers, save_front
 from revdb.synthesis.check import checked
 
 
@@ -149,3 +151,67 @@ def test_weights_that_no_measure_uses_are_no_part_of_the_question(db):
 def test_storing_an_answer_imports_no_numpy():
     code = "import sys, revdb.store.minima, revdb.store.migrations; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("sql", "fault"),
+    [
+        ("update revdb_minima set costs = [costs[1] + 1] where function = 'five'", "a minimum is not"),
+        ("update revdb_minima set gate_set = 'nct' where coupling = 'linear'", "a minimum is not"),
+        ("update revdb_minima set circuit_id = 99 where function = 'and'", "a minimum is not"),
+        ("update revdb_minima set proven_measures = 2 where len(costs) = 2", "a minimum is not"),
+        ("update revdb_minima set bounds = [3] where function = 'five'", "cheaper than a proven bound: five"),
+        ("insert into revdb_minima from revdb_minima limit 1", "a minimum is stored twice"),
+        ("update revdb_specifications set cares = [0, 0, 0, 0, 0, 0, 0, 0] where len(cares) = 8", "a minimum is not"),
+        ("delete from revdb_specifications", "a specification is missing"),
+        ("update revdb_tables set vector = list_reverse(vector) where name = 'five'", "table is not what was stored"),
+        ("delete from functions where name = 'and'", "under a name that is not there"),
+        ("update revdb_text_circuits set full_depth = 0", "stored function or measures"),
+        ("update revdb_packed_circuits set slack = 1", "stored function or measures"),
+        ("update revdb_coded_circuits set word1 = word1 + (1::BIGINT << 54)", "stored function or measures"),
+        ("update revdb_coded_circuits set word7 = 1", "stored function or measures"),
+        ("update revdb_coded_circuits set coupling = 'a-c'", "stored function or measures"),
+        ("delete from revdb_coded_circuits where id = (select max(id) from circuits)", "are not all stored"),
+        ("update revdb_run_costs set gc = gc + 1", "are not all stored"),
+        ("update revdb_runs set best = 'Na' where best is not null", "best circuit is wrong"),
+    ],
+)
+def test_check_catches_a_planted_error(filled, sql, fault):
+    with revdb.Database(shutil.copy(filled, "."), cache="no-layers") as database:
+        with database.connect(write=True) as connection:
+            connection.execute(sql)
+        assert any(fault in found for found in database.check())
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory):
+    with revdb.Database(tmp_path_factory.mktemp("answers") / "filled.duckdb") as database:
+        save(database, *KINDS)
+        database.enumerate("plain", gate_set="nct", extra=2)
+        return database.path
+
+
+def test_removing_every_name_leaves_nothing(filled):
+    with revdb.Database(shutil.copy(filled, "."), cache="no-layers") as database:
+        for (name,) in rows(database, "select name from functions where collection = 'user' order by name desc"):
+            database.remove(name)
+        assert database.check() == []
+        tables = ("circuits", "circuit_lines", "all_runs", "all_minima", "all_run_costs", "specifications")
+        assert [rows(database, f"from {table}") for table in tables] == [[]] * len(tables)
+        assert rows(database, "select count(*) from truth_tables where lower(name) not in $c", c=[*catalogue()]) == [
+            (0,)
+        ]
+
+
+def test_a_front_is_replaced_until_it_is_complete(db):
+    points = [solved("f", text, 3, "gc,toffoli_count") for text in ("Tab-c Ca-c", "Nb Tab-c Nb")]
+
+    def stored(chosen, complete):
+        with db._workspace.file.write() as connection:
+            save_front(connection, chosen, complete, {})
+            whole = [point.costs for point in find_front(connection, points[0].question)]
+        return rows(db, "select first_cost, complete from fronts order by point"), whole
+
+    assert stored(points[1:], False) == ([(3, False)], [])
+    assert stored(points[:1], True) == stored(points[1:], False) == ([(2, True)], [(2, 1)])
+    assert (rows(db, "from all_minima"), find(db, points[0])) == ([], [])

@@ -8,7 +8,7 @@ import pytest
 from support import FIXTURES
 
 import revdb
-from revdb import Circuit
+from revdb import Circuit, Wire
 from revdb.store.saved import saved_queries
 
 HWB4 = "Ca-c <Cb-d Tbd-a> Cd-a Cc-d Tad-b Tbc-a Cd-c Cb-d Cc-b Ca-c"
@@ -133,3 +133,17 @@ def test_every_saved_query_is_tested_and_listed(filled, cli):
     )
     assert "did you mean savings" in cli("query", "--db", filled.path, "--saved", "saving", code=1).stderr
     assert "-p function" in cli("query", "--db", filled.path, "--saved", "pareto_front", code=1).stderr
+
+
+def test_beaten_with_dont_cares(db):
+    wires = (Wire("a", "a", "g", None, True), Wire("b", "b", "g", None, True), Wire("c", "0", "and", 0))
+    wasteful, tight = (Circuit(3, Circuit.parse(text).gates, wires) for text in ("Tab-c Ca-b Na", "Tab-c"))
+    other = Circuit(3, Circuit.parse("Ca-c Cb-c Na Nb").gates, wires)
+    for name, circuit in {"wasteful": wasteful, "tight": tight, "other": other}.items():
+        revdb.write_circuit(circuit, f"{name}.real")
+    db.load(".")
+    assert run(db, "beaten_with_dont_cares", "*") == []
+    db.synth("wasteful.real", minimize="gc", dont_cares=True)
+    assert run(db, "beaten_with_dont_cares", "source, measure, cost, best, saving, proven") == [
+        ("wasteful.real", "gc", 3, 1, 2, True)
+    ]
