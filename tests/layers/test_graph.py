@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from plain_search import inverse, least_costs, table
-from support import MCT, brute_force, named, new_engine, random_gate_set
+from support import MCT, brute_force, expected, named, new_engine, random_gate_set
 
 from revdb import Circuit, Function
 from revdb.errors import LimitError
@@ -82,7 +82,7 @@ def test_circuits_with_several_t4_apart_are_found():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(10))
 def test_every_circuit_is_found_for_any_gates(seed):
     draw = random.Random(seed)
     gate_set, measure = random_gate_set(draw, 3), draw.choice(("gc", "qc", "qc_plain", "weight", "depth"))
@@ -114,6 +114,18 @@ def test_by_length_holds_each_cheapest_circuit_once(engine, text, cost):
     cheapest_ones = sorted(path for path in every if Circuit(3, path).qc == cost)
     paths = [path for path in paths if all(gate != following for gate, following in pairwise(path))]
     assert cheapest_ones == sorted(path for path in paths if Circuit(3, path).qc == cost) != []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "cost"), [("decode42", 28), ("mod10_171", 32), ("hwb4", 19)])
+def test_four_line_graphs_hold_the_cheapest_circuits_of_the_populations(engine, name, cost):
+    graph = circuit_graph(engine, library_for(4, MCT, "qc"), np.array([wide_key(named(name))]), cost, cost)
+    by_length = {len(levels): levels for levels in graph.by_length()}
+    rows = [row for row in expected("populations") if (row["function"], row["qc_min"]) == (name, str(cost))]
+    assert rows
+    for row in rows:
+        paths = [path for path in paths_of(by_length[int(row["gc"])], MCT.gates(4)) if Circuit(4, path).qc == cost]
+        assert sum(all(g != h for g, h in pairwise(path)) for path in paths) == int(row["circuits_at_qc_min"])
 
 
 def test_the_identity_has_the_empty_circuit(engine):

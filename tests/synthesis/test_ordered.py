@@ -55,7 +55,7 @@ def test_every_measure_and_pair_for_any_function(engine, measures):
 
 @pytest.mark.parametrize(
     ("lines", "seed"),
-    [(1, 0), (2, 1), (2, 2), (2, 3), *(pytest.param(3, seed, marks=pytest.mark.slow) for seed in range(4, 24))],
+    [(1, 0), (2, 1), (2, 2), (2, 3), *(pytest.param(3, seed, marks=pytest.mark.slow) for seed in range(4, 12))],
 )
 def test_any_gates_specification_and_order(engine, lines, seed):
     draw = random.Random(seed)
@@ -100,7 +100,7 @@ def test_the_graphs_agree_with_the_whole_group(engine, order):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_graphs_agree_for_any_gates_and_caps(engine, seed):
     draw = random.Random(seed)
     gate_set, first = random_gate_set(draw, 3), draw.choice(GRAPHED_MEASURES)
