@@ -125,7 +125,9 @@ def export(
     chosen = format_ or ("qasm2" if decompose else "real")
     if sql is not None and output:
         database = o.open_database(ctx, db)
-        written = database.export(sql, output, format=chosen, parameters=o.named_values(parameters))
+        written = database.export(
+            sql, output, format=chosen, parameters=o.named_values(parameters), decompose=decompose
+        )
         counts = "; a comment in each gives its counts and ancillas" * bool(decompose and chosen.startswith("qasm"))
         return say(f"Wrote {counted(len(written), 'file')} to {output}{counts}")
     circuit, title = _circuit(ctx, db, given or "")

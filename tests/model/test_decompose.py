@@ -111,3 +111,10 @@ def test_the_command_line_writes_and_reports(cli):
     assert f"T count 21, CNOT count 19, depth {depth}; 1 clean ancilla, q[4]," in report
     piped = cli("export", "in.real", "--decompose", "ncv")
     assert (qasm2.loads(piped.stdout).size(), "gates 14, CNOT count 7" in piped.stderr) == (14, True)
+    counts = "ncv: gates 4, CNOT count 1, depth 4"
+    assert counts in cli("synth", "03254761", "-o", "found.qasm3", "--decompose", "ncv").stdout
+    as_json = cli("synth", "03254761", "-o", "found.qasm3", "--decompose", "ncv", "--json")
+    assert (qasm3.load("found.qasm3").size(), counts in as_json.stderr) == (as_json.json["qc"], True)
+    assert "needs a file" in cli("synth", "03254761", "--decompose", "ncv", code=2).stderr
+    cli("export", "--query", "select id from circuits", "-o", "all", "--decompose", "clifford+t")
+    assert ["T count 7," in path.read_text() for path in Path("all").glob("*.qasm")] == [True]
