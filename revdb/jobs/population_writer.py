@@ -129,7 +129,7 @@ class PopulationWriter:
         batch, room, waiting, self._waiting = [], BATCH_ROWS, self._waiting, []
         for _, (first, *others) in groupby(waiting, key=lambda part: part.gates):
             joined = first.joined(others)
-            batch += [joined.only(slice(room))] * (room > 0)
+            batch += [joined._replace(words=joined.words[:, :room])] * (room > 0)
             self._waiting += [joined.only(slice(room, None))] * (joined.size > room)
             room = max(room - joined.size, 0)
         return batch

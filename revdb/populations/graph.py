@@ -66,7 +66,7 @@ def _check_size(levels: Sequence[Edges]) -> None:
 
 
 class Graph:
-    """The paths from node 0 of the first level through every level, with no two equal gates side by side.
+    """The paths through every level, from node 0 to node 0, with no two equal gates side by side.
 
     With `only`, the tally leaves out those of a higher quantum cost.
     """

@@ -91,10 +91,13 @@ def keys_of(planes: U64) -> U64:
 
 def meet(planes: U64, specification: Specification) -> np.ndarray:
     """Whether each function meets the specification, with its outputs in any place allowed."""
-    values, cares = planes_of([specification.values, specification.cares]).T[:, :, None]
+    values, cares = planes_of([specification.values, specification.cares]).T
     met = np.zeros(planes.shape[1], bool)
     for placement in specification.placements():
-        met |= ~((planes[list(placement)] ^ values) & cares).any(axis=0)
+        right = np.ones(planes.shape[1], bool)
+        for line, value, care in zip(placement, values, cares, strict=True):
+            right &= planes[line] & care == value
+        met |= right
     return met
 
 
@@ -181,7 +184,8 @@ class Packed(NamedTuple):
         columns |= zip(self.packing.words, [*words, *unused], strict=True)
         idle = planes_of([range(1 << MAX_PACKED_LINES)])[lines:]
         sound = (repeats == 0) & (planes[lines:] == idle).all(axis=0)
-        return Measured(columns, planes[:lines] & np.uint64((1 << (1 << lines)) - 1), sound)
+        planes[:lines] &= np.uint64((1 << (1 << lines)) - 1)
+        return Measured(columns, planes[:lines], sound)
 
     def checked(self, specification: Specification) -> dict[str, Any]:
         """The columns of circuits that must meet a specification, with `key` if they need not compute one function."""

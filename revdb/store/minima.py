@@ -189,12 +189,12 @@ def save_front(
     return [row.circuit_id for row in rows]
 
 
-def find_front(connection: Connection, question: Question) -> list[Stored]:
-    """The points of a complete front of the question's two measures, under any one name; else none."""
+def find_front(connection: Connection, question: Question, complete: bool = True) -> list[Stored]:
+    """The points of a front of the question's two measures, complete or not as asked, under any one name."""
     rows = connection.execute(
         f"""SELECT function, circuit_id, costs, bounds FROM revdb_minima
         WHERE point IS NOT NULL AND {matching(Asked.of(question)._asdict())}
-            AND run_id IN (SELECT id FROM revdb_runs WHERE complete)
+            AND run_id IN (SELECT id FROM revdb_runs WHERE complete = {complete})
         QUALIFY run_id = min(run_id) OVER () ORDER BY point"""
     ).fetchall()
     found = circuits.fetch(connection, [row[1] for row in rows]) if rows else {}
