@@ -12,7 +12,7 @@ from revdb.model.question import Answer, Asking
 from revdb.resolve import Target
 from revdb.results import Synthesis
 from revdb.runners.runner import Runner
-from revdb.store.minima import Solved, find_front, save_front
+from revdb.store.minima import Solved, Stored, find_front, save_front
 from revdb.synthesis.ordered import GRAPHED_MEASURES
 from revdb.workspace import Workspace
 
@@ -36,6 +36,7 @@ class Fronts(Synthesizer):
         # A walk raises the measure that it starts with, which takes a graph of circuits by that measure.
         self._turned = measures[0] not in GRAPHED_MEASURES and measures[1] in GRAPHED_MEASURES
         measures = measures[::-1] if self._turned else measures
+        self._workspace.file.prepare()
         targets = [target for target in targets if not self._is_stored(target)]
         firsts = self._ends(targets, measures)
         self.refusals |= firsts.refusals
@@ -45,7 +46,9 @@ class Fronts(Synthesizer):
         ends, walks = lasts.results | alone.results, {}
         for members in by_class([target for target in targets if target.name in ends], self._asking.gate_set):
             first, last = (_answer_of(results[members[0].name]) for results in (firsts.results, ends))
-            walks[Walk(replace(self._question(members[0]), measures=measures), first, last)] = members
+            walks[walk := Walk(replace(self._question(members[0]), measures=measures), first, last)] = members
+            if not walk.complete:
+                walk.resume(self._in_order(list(map(as_answer, self._stored(members[0], complete=False)))))
         self.searched = max(firsts.searched, lasts.searched, sum(walk.next_task() is not None for walk in walks))
         try:
             self._walk(list(walks))
@@ -53,11 +56,17 @@ class Fronts(Synthesizer):
             seconds = (time.time() - started) / max(len(walks), 1)
             self._store([(members, *self._outcome(walk, members[0])) for walk, members in walks.items()], seconds)
 
+    def _in_order(self, points: list[Answer]) -> list[Answer]:
+        """From the order of the walk to that of the question, or back."""
+        return points[::-1] if self._turned else points
+
+    def _stored(self, target: Target, complete: bool) -> list[Stored]:
+        with self._workspace.file.read() as connection:
+            return find_front(connection, self._question(target), complete)
+
     def _is_stored(self, target: Target) -> bool:
         """Take a complete front from the database, if it has one."""
-        self._workspace.file.prepare()
-        with self._workspace.file.read() as connection:
-            stored = find_front(connection, self._question(target))
+        stored = self._stored(target, complete=True)
         points = list(map(as_answer, stored))
         if stored and stored[0].name == target.name:
             self._give(target, points, [point.circuit_id for point in stored], True)
@@ -91,7 +100,7 @@ class Fronts(Synthesizer):
                     walks[-1].found.append(answer)
 
     def _outcome(self, walk: Walk, target: Target) -> tuple[list[Answer], bool]:
-        points = walk.points()[::-1] if self._turned else walk.points()
+        points = self._in_order(walk.points())
         return [point_of(self._question(target), point.circuit, point.proven) for point in points], walk.complete
 
     def _store(self, fronts: list[tuple[list[Target], list[Answer], bool]], seconds: float) -> None:

@@ -1,6 +1,8 @@
 """A front: the circuits that no other beats in one of two measures without losing in the other."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from revdb.model.circuit import Circuit
 from revdb.model.question import Answer, Question
@@ -21,6 +23,11 @@ class Walk:
     def __init__(self, question: Question, first: Answer, last: Answer) -> None:
         self.question, self.found, self._least = question, [first], last.lower_bound
         self._end = point_of(question, last.circuit, last.proven_measures == 2)
+
+    def resume(self, earlier: Sequence[Answer]) -> None:
+        """Go on from the `points` of a walk that was stopped. None is missing before the last, if they are proven."""
+        if inner := list(takewhile(lambda point: point.proven, earlier[:-1])):
+            self.found = [point_of(self.question, point.circuit, True) for point in inner]
 
     @property
     def complete(self) -> bool:

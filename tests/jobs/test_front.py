@@ -15,6 +15,8 @@ from revdb.model.function import class_members
 from revdb.model.question import Asking
 from revdb.model.specification import Specification
 from revdb.model.symmetry import computes
+from revdb.runners import local
+from revdb.runners.runner import outcome
 from revdb.synthesis.ordered import cheapest
 
 STEEP = "75346210"  # its shortest circuits are far from its cheapest
@@ -92,6 +94,22 @@ def test_a_limit_between_the_ends_leaves_the_front_incomplete(cli, db, monkeypat
     assert rows(db, POINTS, name="imark") == [(7, 19, True, False), (9, 17, True, False)]
     assert db.synth("imark", front=["gc", "qc"]).complete
     assert len(rows(db, POINTS, name="imark")) == 3
+
+
+def test_a_stopped_front_goes_on_from_its_points(db, monkeypatch):
+    caps = []
+
+    def stop_at_the_second(engine, question, known):
+        if question.at_most is not None:
+            caps.append(question.at_most)
+            if len(caps) == 2:
+                return question, known
+        return outcome(engine, question, known)
+
+    monkeypatch.setattr(local, "outcome", stop_at_the_second)
+    stopped, finished = (db.synth("g7", front="gc,qc") for _ in range(2))
+    assert (stopped.complete, finished.complete, len(stopped.front), len(finished.front)) == (False, True, 3, 4)
+    assert caps[0] > caps[1] == caps[2]
 
 
 def test_no_time_proves_no_point(db):
