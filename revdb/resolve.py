@@ -4,12 +4,12 @@ import difflib
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from revdb.errors import FileFormatError, RevdbError
 from revdb.loaders.arguments import is_expression, looks_like_values, read_argument
@@ -39,9 +39,6 @@ class Target:
     specification: Specification
     collection: str = "user"
     given: Function | Table | None = None
-
-    def __iter__(self) -> Iterator[Any]:  # TRANSITION
-        return iter((self.name, self.function, self.collection))
 
     @classmethod
     def of(cls, name: str, function: Function, collection: str = "user") -> "Target":

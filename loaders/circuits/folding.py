@@ -25,7 +25,7 @@ def followed(source: Source, written: Sequence[tuple[Steps, Place]]) -> Bases:
             bases.add(steps, place)
     except FileFormatError:
         bases = Bases(source)
-        for steps, place in _folded([(step, place) for steps, place in written for step in steps]):
+        for steps, place in _folded([(step, at) for own, at in written for step in own]):
             bases.add(steps, place)
     return bases
 

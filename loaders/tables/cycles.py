@@ -22,7 +22,7 @@ def read_cycles(text: str) -> Parsed | None:
         groups = [list(group[0]) for group in groups]  # (01)(23)
     words = [word for group in groups for word in group]
     values = in_base(words, 10) or in_base(words, 16)
-    if not values or None in values or max(map(len, words)) > 6 or len(words) == 1:
+    if not values or None in values or max(map(len, words)) > 6 or len(words) == 1 or "0x" in words[0]:
         return None
     points = [value or 0 for value in values]
     listed = bool(re.search(r"\)\s*,", match[2]))  # as code writes a list of tuples

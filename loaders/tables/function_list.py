@@ -52,7 +52,7 @@ _SHAPE = rf"(?:0[xX])?[0-9a-fA-F]{{6,}}+|[\[({{]?\s*+(?:{_VALUE}[\s,;]++){{3,}}[
 _SPEC_SHAPE = re.compile(_SHAPE)
 _NAME_FIRST = re.compile(rf"([^\s=:]*[^\s=:\d,][^\s=:]*)[\s=:]++({_SHAPE})")
 _DECLARED = re.compile(r"(?:[\w:<>]++\s++)*?([^\s=:\[,;]++)(?:\[\w*+\]|:[^=]*+)?\s*+=\s*+(\S.*)")
-_CALL = re.compile(r"[\w.!]++[(\[{].*[)\]}]")
+_CALL = re.compile(r"[\w.!]++[(\[{][^:]*[)\]}]")
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 _NAME_LAST = re.compile(r"([0-9a-fA-F]{8}|[0-9a-fA-F]{16}|\[[^\]]*\])\s++(\S.*)")
 
@@ -147,7 +147,7 @@ def _is_plain(text: str) -> bool:
 @lru_cache(1024)
 def _is_readable(text: str) -> bool:
     """Whether a cell is a function in any form, and too long to be a cost, a year or a date by chance."""
-    is_bare = all(map(is_digits, words_of(text))) and not re.match(r"[a-zA-Z]\W", text)  # with no name before it
+    is_bare = all(map(is_digits, words_of(text))) and not re.match(r"[a-zA-Z](?:\W|\w*+\s*+[(\[{])", text)  # with no name before it
     if len(text) < 5 or not (is_bare or _CALL.fullmatch(text) or starts_with_gate(text)):
         return False
     try:
@@ -180,10 +180,19 @@ def _merged(cells: list[str]) -> list[str]:
     merged = []
     for are_values, group in groupby(map(_unmarked, filter(None, cells)), lambda c: bool(_ONE_VALUE.fullmatch(c))):
         run = list(group)
-        if are_values and len(run) > 4 and (len(run) - 1).bit_count() == 1 and run[0][0].isalpha():
-            merged.append(run.pop(0))  # a name such as `f`, which is also a hex digit
-        merged += [",".join(run)] if are_values and len(run) > 3 else run
+        start, stop = _values_in(run) if are_values else (0, 0)
+        merged += [*run[:start], ",".join(run[start:stop]), *run[stop:]] if stop - start > 3 else run
     return merged
+
+
+def _values_in(run: list[str]) -> tuple[int, int]:
+    """The span of the vector, beside which a name such as `f` or a remark such as `-` may look like a value."""
+    starts = [0] if run[0][0].isdigit() else [0, 1]
+    stops = [stop for stop in range(len(run), max(len(run) - 4, 0), -1) if not any(c[0].isdigit() for c in run[stop:])]
+    spans = [(start, stop) for stop in stops for start in starts if (stop - start).bit_count() == 1]
+    if len(spans) > 1:
+        spans.sort(key=lambda span: not _is_valid(",".join(run[span[0] : span[1]])))
+    return spans[0] if spans else (0, len(run))
 
 
 def _find_header(table: list[list[str]]) -> tuple[int, _Header | None]:

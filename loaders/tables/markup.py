@@ -8,7 +8,7 @@ from revdb.loaders.tables.numbers import is_digits, words_of
 
 _CHARACTERS = str.maketrans("\u2010\u2013\u2014\u2212\u2502\u2551\u2500\u2550", "----||--", "\u200b\ufeff\u00ad`$")
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
-_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|//|(?<!\\)%)[^\n]*+", re.DOTALL)
+_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|//|(?<![\\\d])%)[^\n]*+", re.DOTALL)
 _BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _LATEX_LAYOUT = re.compile(
     rf"\\begin\{{(?:tabular[x*]?|array|longtable)\}}(?:\[\w*+\])?(?:{_BRACES}){{1,2}}"

@@ -12,13 +12,13 @@ from revdb.loaders.tables.binary_rows import read_binary_rows
 from revdb.loaders.tables.cycles import read_cycles
 from revdb.loaders.tables.declarations import read_declaration
 from revdb.loaders.tables.markup import plain_lines
-from revdb.loaders.tables.numbers import in_base, number
+from revdb.loaders.tables.numbers import in_base, number, words_of
 from revdb.loaders.tables.parsed import Parsed, TableError, from_values
 from revdb.loaders.tables.rows import read_pairs, read_rows, value_rows
 from revdb.loaders.text import quoted
 from revdb.model.function import WIDEST, Function
 
-_MOST_VALUES = 1 << 16  # that are taken from an iterator, to say how wide it is
+_MOST_VALUES = 1 << 16  # that are looked at, to say how wide a table is
 
 
 def read_text(text: str) -> Parsed:
@@ -32,6 +32,8 @@ def read_text(text: str) -> Parsed:
         )
     lines = plain_lines(text)
     code = "\n".join(line.text for line in lines)
+    if len(words_of(code)) > _MOST_VALUES:
+        raise TableError(f"this holds more than {_MOST_VALUES:,} values; the limit is a table of {WIDEST} bits")
     # Cycles may stand under a title.
     untitled = code[code.find("\n(") + 1 :] if "\n(" in code and "(" not in code[: code.find("\n(")] else code
     return (

@@ -62,7 +62,9 @@ def _row(line: Line) -> Row:
 def _is_prose(row: Row) -> bool:
     numbers = [word for word in row.words if is_digits(word) and word not in OPEN]
     if row.label and len(row.words) == len(numbers) == 1:
-        return len(numbers[0]) < 4 or not re.search("[0-9]", numbers[0])  # `bits: 4`, but not `S = 71430265`
+        if row.label[0].endswith((":", "=")):
+            return bool(re.fullmatch("[0-9]{1,2}", numbers[0]))  # `bits: 4`, but not `S = 71430265`
+        return len(numbers[0]) < 8
     if row.label or not all(map(is_digits, row.words)):
         return 2 * len(numbers) <= len(row.label[:1]) + sum(word not in OPEN for word in row.words)
     return not row.words or row.words == ["x", "f"]

@@ -49,6 +49,7 @@ def test_the_sample_table():
         (f"sep=:\nA:{HEX}", [("A", HEX)]),
         (f"A;{VECTOR}\nB, C;{HEX}", [("A", VECTOR), ("B, C", HEX)]),
         (f"a;b,{HEX}\nf,{VECTOR}\ndeadbeef,{HEX}", [("a;b", HEX), ("f", VECTOR), ("deadbeef", HEX)]),
+        (f"be,{VECTOR},x\nc,{VECTOR},-\nmine,{VECTOR},ab", [("be", VECTOR), ("c", VECTOR), ("mine", VECTOR)]),
         (f"hwb4,mine\n{HEX},A", [("mine", "hwb4"), ("A", HEX)]),
         (f"A,[{VECTOR}],12\n1,S-box #2,{HEX}", [("A", f"[{VECTOR}]"), ("S-box #2", HEX)]),
         (
