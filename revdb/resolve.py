@@ -160,7 +160,10 @@ class Resolver:
     def _from_name(self, text: str, notes: list[str]) -> _Input:
         named = self.stored(text)
         given: Function | Table | Circuit | None = named.meaning
-        if (given is None or self._reading.dont_cares) and named.lines <= WIDEST and self._workspace.file.exists():
+        entry = catalogue().get(named.name.lower())
+        wires = entry.wires if entry and (entry.function, entry.collection) == (given, named.collection) else ()
+        needs_circuit = given is None or (self._reading.dont_cares and not wires)
+        if needs_circuit and named.lines <= WIDEST and self._workspace.file.exists():
             with self._workspace.file.read() as connection:
                 given = circuits.loaded_as(connection, named.name) or given
             if named.meaning and isinstance(given, Circuit):
@@ -168,8 +171,6 @@ class Resolver:
         if given is None:
             cause = f"searches cover up to {WIDEST} (optimize takes any width)"
             raise RevdbError(f"{named.name} has {named.lines} lines; {cause}")
-        entry = catalogue().get(named.name.lower())
-        wires = entry.wires if entry and (entry.function, entry.collection) == (given, named.collection) else ()
         return _Input(given, not (isinstance(given, Circuit) or wires), named, wires=wires)
 
     def _loaded(self, stem: str) -> _Input | None:

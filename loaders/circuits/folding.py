@@ -32,13 +32,18 @@ def followed(source: Source, written: Sequence[tuple[Steps, Place]]) -> Bases:
 
 def _folded(written: Sequence[tuple[Step, Place]]) -> Iterator[tuple[Steps, Place]]:
     start = 0
+    held: tuple[Steps, Place] = (), Place(0, "")
     while start < len(written):
         step, place = written[start]
         length, steps = (1, (step,)) if is_classical(step) else _run([s for s, _ in written[start : start + _LONGEST]])
         start += length
         if length > 1 and steps and start < len(written) and steps[-1] == written[start][0]:
             steps, start = steps[:-1], start + 1  # the run ended as a Peres gate, and this CNOT was its last
-        yield steps, place
+        if length > 1 and steps and steps[:1] == held[0]:
+            steps, held = steps[1:], ((), place)  # or it began as one, after its first CNOT
+        yield held
+        held = steps, place
+    yield held
 
 
 def _run(steps: Sequence[Step]) -> tuple[int, Steps]:

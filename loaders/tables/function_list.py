@@ -147,7 +147,9 @@ def _is_plain(text: str) -> bool:
 @lru_cache(1024)
 def _is_readable(text: str) -> bool:
     """Whether a cell is a function in any form, and too long to be a cost, a year or a date by chance."""
-    is_bare = all(map(is_digits, words_of(text))) and not re.match(r"[a-zA-Z](?:\W|\w*+\s*+[(\[{])", text)  # with no name before it
+    is_bare = all(map(is_digits, words_of(text))) and not re.match(
+        r"[a-zA-Z](?:\W|\w*+\s*+[(\[{])", text
+    )  # with no name before it
     if len(text) < 5 or not (is_bare or _CALL.fullmatch(text) or starts_with_gate(text)):
         return False
     try:
