@@ -150,10 +150,3 @@ def open_database(
     return Database(
         db or ctx.find_root().params.get("db"), threads=threads, max_memory=max_memory, reporter=ConsoleReporter()
     )
-
-
-def open_workspace(
-    ctx: typer.Context, db: str | None, threads: int | None = None, max_memory: str | None = None
-) -> Workspace:
-    """The same, for the commands that stream their output or need more than `Database` returns."""
-    return open_database(ctx, db, threads, max_memory)._workspace

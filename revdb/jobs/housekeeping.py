@@ -40,7 +40,7 @@ def info(workspace: Workspace) -> dict[str, object]:
         for layer, classes in cached_layers(cache).items()
     ]
     mirrors = [
-        _library_facts(library) | {"depth": depth, "bytes": _bytes_in(image_path(cache, library, depth))}
+        _library_facts(library) | {"depth": int(depth), "bytes": _bytes_in(image_path(cache, library, depth))}
         for library in cached_libraries(cache)
         for depth in image_depths(cache, library)
     ]

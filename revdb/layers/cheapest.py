@@ -58,7 +58,7 @@ class _Search:
         keys, self._origins = np.unique(arrays.relabel(goals[:, None], arrays.symmetries), return_index=True)
         self._targets = Targets(keys, bool(library.t4_cost) and is_odd(Function.from_key(int(keys[0]))), below)
         self._best: Meeting | Detour | None = None
-        self._scanned: set[tuple[int, Prefixes]] = set()  # each with the mirror's depth
+        self._scanned: set[tuple[tuple[int, ...], Prefixes]] = set()  # each with the mirror's reach
         self._detours, self._patience, self._effort = 0, 0.0, math.inf
         self.bound = bound
 
@@ -88,7 +88,7 @@ class _Search:
 
         def unscanned(depth: int) -> list[Prefixes]:
             parts = prefixes_to_scan(engine.sizes(library), self._targets.odd, cost, depth)
-            return [part for part in parts if (depth, part) not in self._scanned]
+            return [part for part in parts if (library.reach(depth), part) not in self._scanned]
 
         what = f"searching up to {library.measure} {cost}" if cost else "a search"
         plan = choose_plan(engine, library, lambda depth: demand_of(unscanned(depth), len(self._targets.keys)), what)
@@ -115,7 +115,7 @@ class _Search:
                     self._best, self._targets.below = meeting, meeting.cost
                 if self.cost <= self.bound:
                     return
-        self._scanned.update((depth, part) for part in parts)
+        self._scanned.update((self._library.reach(depth), part) for part in parts)
 
     def _time_for_detours(self, plan: Plan) -> float:
         """A circuit at the bound saves building. Before a scan, only a user who may not see its end needs one.

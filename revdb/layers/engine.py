@@ -132,7 +132,7 @@ class Engine:
 
     def mirror(self, library: Library, depth: int) -> Mirror:
         """A mirror at least `depth` deep. Callers drop any they hold first, so that its memory is freed."""
-        if library not in self._mirrors or self._mirrors[library].depth < depth:
+        if library not in self._mirrors or not library.covers(self._mirrors[library].depth, depth):
             self._mirrors.pop(library, None)
             if self.work.room > 0:
                 self.build(self.sizes(library).mirrored(depth))
@@ -142,7 +142,7 @@ class Engine:
         return self._mirrors[library]
 
     def _mapped(self, library: Library, depth: int) -> Mirror | None:
-        if depth not in image_depths(self.files.cache, library):
+        if not image_path(self.files.cache, library, depth).exists():
             return None
         mirror = image.mapped(self.sizes(library), depth, self.files, self.work)
         if mirror is None:
@@ -154,9 +154,10 @@ class Engine:
         return mirror
 
     def _filled(self, library: Library, depth: int) -> Mirror:
-        """The deepest mirror so far gets an image, which one process makes while the others wait."""
+        """The largest mirror so far gets an image, which one process makes while the others wait."""
         sizes, files, work = self.sizes(library), self.files, self.work
-        if max(image_depths(files.cache, library), default=0) >= depth or not files.writable():
+        kept = [self.mirror_bytes(library, other) for other in image_depths(files.cache, library) if other >= depth]
+        if max(kept, default=0) > self.mirror_bytes(library, depth) or not depth or not files.writable():
             return image.filled(sizes, depth, files, work)
         with self._exclusive(True):
             if mirror := self._mapped(library, depth):

@@ -72,12 +72,11 @@ def mapped(sizes: Sizes, depth: int, files: LayerFiles, work: Work) -> Mirror | 
 
 
 def save(mirror: Mirror, sizes: Sizes, files: LayerFiles, work: Work) -> bool:
-    """Keep the image in place of the library's shallower ones, if the disk takes it."""
+    """Keep the image in place of the library's smaller ones, if the disk takes it."""
     library, digest = mirror.library, _digest(sizes, mirror.depth, mirror.words, work)
     try:
         for depth in image_depths(files.cache, library):
-            if depth < mirror.depth:
-                image_path(files.cache, library, depth).unlink()
+            image_path(files.cache, library, depth).unlink()
         with replacing(image_path(files.cache, library, mirror.depth)) as temporary, temporary.open("wb") as file:
             file.write(mirror.words.data)
             file.write(digest)

@@ -9,14 +9,14 @@ from revdb.kernels.tags import MAX_RANKS
 from revdb.layers.engine import Engine
 from revdb.layers.mirror import Layout, Mirror
 from revdb.layers.sizes import MAX_CLASSES
-from revdb.model.library import Layer, Library
+from revdb.model.library import Layer, LeanDepth, Library
 from revdb.store.layer_paths import image_depths
 
 # Rough core-seconds. Only their ratios matter, and they change no answer.
 PROBE = 6e-9
 _READ, _LOAD, _BUILD = 2e-8, 3e-8, 2.5e-7  # a class
 _FIVE_LINES = 3  # times as long
-_OPEN_FILE, _WRITE_FILE = 0.01, 0.06
+_OPEN_FILE, _WRITE_FILE = 0.003, 0.03
 _SMALL = 2_000_000  # classes; such a layer is built just to learn how large the next are
 _LONG = 30  # from here on, a search says so if more memory would halve its time
 
@@ -38,31 +38,50 @@ def scan_seconds(engine: Engine, demand: Demand) -> float:
     return PROBE * sum(engine.size(layer) * probes for layer, probes in demand.items())
 
 
+def _depths(engine: Engine, library: Library, ready: int | None) -> Iterator[list[int]]:
+    """The mirrors that hold all of the one at hand. Those of one depth come together, the smallest first."""
+    if engine.pinned_depth is not None:
+        yield [engine.pinned_depth]
+        return
+    for depth in map(int, engine.sizes(library).depths(int(ready or 0))):
+        full, least = library.reach(depth)[-1], library.reach(ready or 0)[-1]
+        levels = sorted({max(level, least) for level in (full // 2, full - 2, full - 1, full)})
+        lean = [LeanDepth(depth, level) for level in levels] if library.t4_cost else [depth]
+        yield [ready, *(d for d in lean if not library.covers(ready, d))] if ready == depth else lean
+
+
+def _at_hand(engine: Engine, library: Library, room: float) -> int | None:
+    """The depth of the largest mirror that is loaded or has an image."""
+    sizes, mirror = engine.sizes(library), engine.loaded(library)
+    images = [d for d in image_depths(engine.files.cache, library) if not sizes.missing(sizes.mirrored(d))]
+    depths = [mirror.depth] if mirror else []
+    depths += [depth for depth in images if engine.mirror_bytes(library, depth) <= room]
+    return max(depths, key=lambda depth: engine.mirror_bytes(library, depth), default=None)
+
+
 def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -> Iterator[Plan]:
     """The depths that can answer within `room`, until loading alone takes longer than the quickest so far."""
-    sizes, mirror, least = engine.sizes(library), engine.loaded(library), math.inf
+    sizes, mirror, ready, least = engine.sizes(library), engine.loaded(library), _at_hand(engine, library, room), math.inf
     wide = _FIVE_LINES if library.lines == 5 else 1
-    images = [d for d in image_depths(engine.files.cache, library) if not sizes.missing(sizes.mirrored(d))]
-    images = [depth for depth in images if Layout.of(sizes, depth).bytes <= room]
-    first = max([mirror.depth if mirror else 0, *images])
-    for depth in sizes.depths(first) if engine.pinned_depth is None else [engine.pinned_depth]:
-        layout, mirrored, ready = Layout.of(sizes, depth), sizes.mirrored(depth), depth == first and (mirror or images)
-        # Scanning already spent on the loaded mirror counts towards a deeper one, so that a long series of
-        # questions, none of which would pay for it alone, still gets there.
-        credit = mirror.scanned if mirror and not ready else 0
-        loading = 0 if ready else sum(_OPEN_FILE + _LOAD * wide * sizes.of(layer) for layer in mirrored)
-        if layout.bytes > room or len(layout.levels) > MAX_RANKS or loading - credit > least:
-            return
-        demand = demand_at(depth)
-        if demand is None:
-            continue
-        missing = sizes.missing([*mirrored, *demand])
-        if all(sizes.of(layer) <= MAX_CLASSES for layer in missing):
-            building = sum(_WRITE_FILE + _BUILD * wide * sizes.of(layer) for layer in missing)
-            reading = sum(_READ * wide * sizes.of(layer) for layer in demand if not engine.is_cached(layer, 0))
-            plan = Plan(depth, missing, max(loading + building + reading - credit, 0), scan_seconds(engine, demand))
-            least = min(least, _seconds(engine, plan))
-            yield plan
+    for depths in _depths(engine, library, ready):
+        for depth in depths:
+            layout, mirrored = Layout.of(sizes, depth), sizes.mirrored(depth)
+            # Scanning already spent on the loaded mirror counts towards a deeper one, so that a long series of
+            # questions, none of which would pay for it alone, still gets there.
+            credit = mirror.scanned if mirror and depth is not ready else 0
+            loading = 0 if depth is ready else sum(_OPEN_FILE + _LOAD * wide * sizes.of(layer) for layer in mirrored)
+            if layout.bytes > room or len(layout.levels) > MAX_RANKS or loading - credit > least:
+                if depth is depths[0]:
+                    return
+                break
+            demand = demand_at(depth)
+            missing = sizes.missing([*mirrored, *(demand or ())])
+            if demand is not None and all(sizes.of(layer) <= MAX_CLASSES for layer in missing):
+                building = sum(_WRITE_FILE + _BUILD * wide * sizes.of(layer) for layer in missing)
+                reading = sum(_READ * wide * sizes.of(layer) for layer in demand if not engine.is_cached(layer, 0))
+                plan = Plan(depth, missing, max(loading + building + reading - credit, 0), scan_seconds(engine, demand))
+                least = min(least, _seconds(engine, plan))
+                yield plan
 
 
 def _seconds(engine: Engine, plan: Plan) -> float:
@@ -72,7 +91,7 @@ def _seconds(engine: Engine, plan: Plan) -> float:
 def choose_plan(engine: Engine, library: Library, demand_at: DemandAt, what: str) -> Plan:
     """The quickest plan within the memory limit. Small layers are built before a question is refused on a guess."""
     work, mirror = engine.work, engine.loaded(library)
-    demand = demand_at(mirror.depth) if mirror and engine.pinned_depth in (None, mirror.depth) else None
+    demand = demand_at(mirror.depth) if mirror else None
     if mirror and demand is not None and all(engine.is_cached(layer, 0) for layer in demand):
         plan = Plan(mirror.depth, [], 0, scan_seconds(engine, demand))
         if _seconds(engine, plan) < _OPEN_FILE:
@@ -89,7 +108,7 @@ def choose_plan(engine: Engine, library: Library, demand_at: DemandAt, what: str
             if work.room < 0:
                 raise work.too_large(what, 0)
             raise LimitError(f"{what} needs deeper layers than revdb builds")
-    if _seconds(engine, best) > _LONG and (ideal := quickest(math.inf) or best).depth != best.depth:
+    if _seconds(engine, best) > _LONG and (ideal := quickest(math.inf) or best) != best:
         needed = work.memory_for(engine.mirror_bytes(library, ideal.depth))
         if 2 * _seconds(engine, ideal) < _seconds(engine, best):
             work.notice_once(f"The memory limit slows {what}; it is quickest with {needed} (--max-memory)", library)

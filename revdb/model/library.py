@@ -1,6 +1,7 @@
 """A gate set under one measure, as the moves, weights and symmetries that the search engine works from."""
 
 import hashlib
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -22,6 +23,17 @@ class Move(NamedTuple):
 
     gates: tuple[Gate, ...]
     weight: int
+
+
+class LeanDepth(int):
+    """The depth of a mirror that holds fewer layers with a T4 than usual: an even function hardly needs them."""
+
+    with_t4: int
+
+    def __new__(cls, depth: int, with_t4: int = 0) -> "LeanDepth":
+        made = super().__new__(cls, depth)
+        made.with_t4 = with_t4
+        return made
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +82,12 @@ class Library:
     def reach(self, depth: int) -> tuple[int, ...]:
         """The deepest level that a mirror of `depth` holds without T4, and with one where T4 is counted apart."""
         lag = self.heaviest * 6 // 5  # which makes the two layers about equally large
-        return (depth, max(depth - lag, 0)) if self.t4_cost else (depth,)
+        with_t4 = depth.with_t4 if isinstance(depth, LeanDepth) else max(depth - lag, 0)
+        return (int(depth), with_t4) if self.t4_cost else (int(depth),)
+
+    def covers(self, depth: int, other: int) -> bool:
+        """Whether a mirror of `depth` holds all that one of `other` does."""
+        return all(map(operator.ge, self.reach(depth), self.reach(other)))
 
     def __reduce__(self) -> tuple[object, ...]:
         return library_for, (self.lines, self.gate_set, self.measure)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from revdb.errors import RevdbError
 from revdb.model.gate_set import GateSet
-from revdb.model.library import Layer, Library, library_for
+from revdb.model.library import Layer, LeanDepth, Library, library_for
 from revdb.system.atomic import replacing
 
 _LAYER_FILE = re.compile(r"(.+)-n([0-9]{1,12})-t([0-9]{1,2})-([0-9]{2,7})\.duckdb")
@@ -36,7 +36,7 @@ def layer_path(cache: Path, layer: Layer, classes: int) -> Path:
 
 def image_path(cache: Path, library: Library, depth: int) -> Path:
     """The file of a mirror."""
-    return layer_folder(cache) / f"{library.name}-{depth}.mirror"
+    return layer_folder(cache) / f"{library.name}-{'-'.join(map(str, library.reach(depth)))}.mirror"
 
 
 def _file_names(cache: Path) -> list[str]:
@@ -54,7 +54,9 @@ def built_layers(cache: Path, library: Library) -> dict[Layer, int]:
 def image_depths(cache: Path, library: Library) -> list[int]:
     """The depths at which the library's mirror has a file, in order."""
     endings = (name.removeprefix(f"{library.name}-") for name in _file_names(cache) if name.startswith(library.name))
-    return sorted(int(file[1]) for ending in endings if (file := re.fullmatch(r"([0-9]{1,7})\.mirror", ending)))
+    pattern = r"([0-9]{1,7})" + r"-([0-9]{1,7})" * bool(library.t4_cost) + r"\.mirror"
+    files = filter(None, (re.fullmatch(pattern, ending) for ending in endings))
+    return sorted((LeanDepth(*map(int, file.groups())) for file in files), key=library.reach)
 
 
 def describe_library(cache: Path, library: Library) -> None:

@@ -21,11 +21,13 @@ def expected(name):
 
 
 @contextmanager
-def setting(description, parts, *folders):
+def setting(description, parts, *folders, optional=None):
     """Parse the command line. Yields (arguments, a scratch folder); compiled kernels are kept in the latter."""
     parser = argparse.ArgumentParser(description=description)
     for name in folders:
         parser.add_argument(f"--{name}", type=Path, required=True, help=f"the folder of the {name}")
+    for name, meaning in (optional or {}).items():
+        parser.add_argument(f"--{name}", type=Path, help=meaning)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--cache", type=Path, help="layers to reuse, where no part that builds them is run")
     arguments = parser.parse_args()
