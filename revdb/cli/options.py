@@ -14,7 +14,6 @@ from revdb.model.gate_set import GateSet
 from revdb.model.question import MEASURES, DefaultMeasure, parse_measures
 from revdb.model.specification import Reading
 from revdb.system.resources import parse_size
-from revdb.workspace import Workspace
 
 EXIT_ERROR, EXIT_LIMIT, EXIT_INTERRUPTED, EXIT_CLOSED_PIPE = 1, 3, 130, 141
 

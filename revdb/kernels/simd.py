@@ -216,6 +216,23 @@ def first_zero(code: Any, first: Any, second: Any) -> Any:
     return code.zext(code.cttz(code.bitcast(lanes, _I8), ir.IntType(1)(0)), _I64)
 
 
+@instruction(types.uint64)
+def nonzero_words(code: Any, vector: Any) -> Any:
+    """How many of the 32 16-bit words are not 0."""
+    used = code.icmp_unsigned("!=", code.bitcast(vector, _WORDS), ir.Constant(_WORDS, None))
+    return code.zext(code.ctpop(code.bitcast(used, _I32)), _I64)
+
+
+@instruction(types.uint64)
+def least_difference(code: Any, first: Any, second: Any) -> Any:
+    """The least of `first - second` in the 32 unsigned 16-bit words."""
+    differences = code.sub(code.bitcast(first, _WORDS), code.bitcast(second, _WORDS))
+    least = cgutils.get_or_insert_function(
+        code.module, ir.FunctionType(_I16, [_WORDS]), "llvm.vector.reduce.umin.v32i16"
+    )
+    return code.zext(code.call(least, [differences]), _I64)
+
+
 @instruction(types.none)
 def prefetch(code: Any, array: Any, index: Any) -> None:
     """Start fetching `array[index]` from memory."""

@@ -7,15 +7,15 @@ meet another class's tag, and give too low a rank or find a class that is not th
 import numpy as np
 
 from revdb.kernels.jit import I32, U64, inlined, kernel
-from revdb.kernels.simd import compare_and_swap, prefetch
-from revdb.kernels.table import U16, mix, place
+from revdb.kernels.simd import compare_and_swap, least_difference, load, nonzero_words, prefetch, splat
+from revdb.kernels.table import mix, place
 
 MAX_RANKS = 255
 BUCKET_WORDS = 8  # a cache line, of 32 slots that fill from the first
 
 _AHEAD = 24  # buckets requested from memory before their turn
-_3, _4, _8, _16, _31, _32, _LOW = map(np.uint64, (3, 4, 8, 16, 31, 32, 0xFFFF))
-_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_3, _4, _8, _16, _32, _LOW = map(np.uint64, (3, 4, 8, 16, 32, 0xFFFF))
+_STRIDE, _EACH_SLOT = np.uint64(0x9E3779B97F4A7C15), np.uint64(0x0001000100010001)
 _TAGS = np.uint64(0xFFFF - MAX_RANKS - 1)  # they start at 1, so an empty slot is no tag plus a rank
 
 
@@ -39,8 +39,8 @@ def _following(bucket: np.uint64, words: U64) -> np.uint64:
 
 
 @kernel
-def enter(words: U64, slots: U16, keys: U64, rank: int) -> None:
-    """Add distinct keys to a table with room for them. `slots` views `words`. Safe from several threads."""
+def enter(words: U64, keys: U64, rank: int) -> None:
+    """Add distinct keys to a table with room for them. Safe from several threads."""
     for i in range(-_AHEAD, len(keys)):
         if i + _AHEAD < len(keys):
             _request(words, keys[i + _AHEAD])
@@ -48,20 +48,18 @@ def enter(words: U64, slots: U16, keys: U64, rank: int) -> None:
             continue
         bucket, tag = _bucket_and_tag(keys[i], words)
         while True:
-            used = np.uint8(0)
-            for lane in range(32):
-                used = np.uint8(used + np.uint8(slots[bucket * _32 + np.uint64(lane)] != 0))
-            if used == 32:
+            used = nonzero_words(load(words, bucket * _8))
+            if used == _32:
                 bucket = _following(bucket, words)
                 continue
-            at, shift = bucket * _8 + np.uint64(used) // _4, (np.uint64(used) & _3) * _16
+            at, shift = bucket * _8 + used // _4, (used & _3) * _16
             found = words[at] & ~(_LOW << shift)
             if compare_and_swap(words, at, found, found | tag + np.uint64(rank) << shift) == found:
                 break
 
 
 @kernel
-def look_up(words: U64, slots: U16, keys: U64, by_rank: I32, levels: I32) -> None:
+def look_up(words: U64, keys: U64, by_rank: I32, levels: I32) -> None:
     """Fill `levels` with `by_rank` of each key's least rank. The last of `by_rank` is for a key without one."""
     for i in range(-_AHEAD, len(keys)):
         if i + _AHEAD < len(keys):
@@ -69,11 +67,12 @@ def look_up(words: U64, slots: U16, keys: U64, by_rank: I32, levels: I32) -> Non
         if i < 0:
             continue
         bucket, tag = _bucket_and_tag(keys[i], words)
-        rank = np.uint16(len(by_rank) - 1)
+        rank = np.uint64(len(by_rank) - 1)
         while True:
-            for lane in range(32):
-                rank = min(rank, np.uint16(slots[bucket * _32 + np.uint64(lane)] - np.uint16(tag)))
-            if not slots[bucket * _32 + _31]:
+            slots = load(words, bucket * _8)
+            found = least_difference(slots, splat(tag * _EACH_SLOT))
+            rank = found if found < rank else rank
+            if nonzero_words(slots) < _32:
                 break
             bucket = _following(bucket, words)
         levels[i] = by_rank[rank]

@@ -80,14 +80,12 @@ class Mirror:
         for deepest, bloom in self._blooms.items():
             if level <= deepest:
                 self._space.add_to_bloom(bloom, keys)
-        tags.enter(
-            self._table, self._table.view(np.uint16), self._space.hashed(keys), self._by_rank.tolist().index(level)
-        )
+        tags.enter(self._table, self._space.hashed(keys), self._by_rank.tolist().index(level))
 
     def levels(self, keys: Keys) -> I32:
         """At most each function's level, and nearly always that; `ABSENT` for most that are beyond the depth."""
         levels, classes = np.empty(len(keys), np.int32), self._space.canonical(keys, self._arrays.symmetry_tables)[0]
-        tags.look_up(self._table, self._table.view(np.uint16), self._space.hashed(classes), self._by_rank, levels)
+        tags.look_up(self._table, self._space.hashed(classes), self._by_rank, levels)
         return levels
 
     def scan(self, keys: Keys, tails: Tables, max_level: int, *, inverted: bool = False) -> Hits:

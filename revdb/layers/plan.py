@@ -61,7 +61,12 @@ def _at_hand(engine: Engine, library: Library, room: float) -> int | None:
 
 def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -> Iterator[Plan]:
     """The depths that can answer within `room`, until loading alone takes longer than the quickest so far."""
-    sizes, mirror, ready, least = engine.sizes(library), engine.loaded(library), _at_hand(engine, library, room), math.inf
+    sizes, mirror, ready, least = (
+        engine.sizes(library),
+        engine.loaded(library),
+        _at_hand(engine, library, room),
+        math.inf,
+    )
     wide = _FIVE_LINES if library.lines == 5 else 1
     for depths in _depths(engine, library, ready):
         for depth in depths:

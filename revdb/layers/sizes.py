@@ -50,7 +50,7 @@ class Sizes:
         """The depths from `first` whose mirror holds more than the one before, while that could be built."""
         for depth in count(first):
             newest = [self.of(Layer(self.library, t4, level)) for t4, level in enumerate(self.library.reach(depth))]
-            if max(newest) > MAX_CLASSES and depth > first:
+            if newest[0] > MAX_CLASSES and depth > first:
                 return
             if depth == first or newest[0] or (len(newest) > 1 and newest[1] and self.library.reach(depth)[1]):
                 yield depth
@@ -74,14 +74,19 @@ class Sizes:
                 self._counted[t4].append((layer.level, products, self.built[layer]))
                 row.append(self.built[layer])
             else:
-                row.append(min(math.ceil(products * self._yield(t4)), self._functions) if layer.cost else 1)
+                row.append(min(math.ceil(products * self._yield(t4, products)), self._functions) if layer.cost else 1)
             if row[-1]:
                 self._occupied[t4].append(layer)
 
-    def _yield(self, t4: int) -> float:
-        """Over the last built layers that span the heaviest move, since it comes in waves."""
-        counted = self._counted[t4]
-        recent = [entry for entry in counted if entry[0] > counted[-1][0] - self.library.heaviest and all(entry)]
-        if not recent:
-            return self._yield(t4 - 1) if t4 else _FIRST_YIELD
-        return sum(classes for *_, classes in recent) / sum(products for _, products, _ in recent)
+    def _yield(self, t4: int, products: int) -> float:
+        """New classes for each product, among the built layers of about as many products, or else the largest.
+
+        It comes in waves, so it is taken over levels that span the heaviest move.
+        """
+        rows = ([entry for entry in self._counted[row] if all(entry)] for row in (t4, 0))
+        counted = max(rows, key=lambda row: min(max((entry[1] for entry in row), default=0), products))
+        if not counted:
+            return _FIRST_YIELD
+        last = next((level for level, made, _ in counted if made >= products), counted[-1][0])
+        recent = [entry for entry in counted if last - self.library.heaviest < entry[0] <= last]
+        return sum(classes for *_, classes in recent) / sum(made for _, made, _ in recent)

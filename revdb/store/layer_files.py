@@ -7,7 +7,7 @@ every read compares, so that a damaged or altered file cannot make a circuit pas
 import threading
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -86,6 +86,7 @@ class LayerFiles:
         self.cache = cache
         self._connection = connect(threads=1, memory_limit="96MB", temp_directory="")
         self._memory: Connection | None = None
+        self._writer: Connection | None = None
         self._opened: dict[Layer, tuple[Connection, str, list[PieceEntry]]] = {}
         self._built: dict[Library, dict[Layer, int]] = {}
         self._unusable: set[Layer] = set()  # damaged, in a folder where they cannot be removed
@@ -225,19 +226,28 @@ class LayerFiles:
             )
         try:
             describe_library(self.cache, layer.library)
-            with replacing(path) as temporary, ExitStack() as stack:
-                writer = stack.enter_context(
-                    connect(threads=threads, memory_limit=f"{100 + 40 * threads + 10 * group}MB", temp_directory="")
-                )
-                make_log_folder(temporary)
-                writer.execute(f"ATTACH {literal(temporary)} AS new (TYPE duckdb, {PORTABLE})")
+            with replacing(path) as temporary, self._writing(temporary, threads, group, expected) as writer:
                 classes = _fill(writer, "new", layer, pieces, group)
-                writer.execute("CHECKPOINT new")  # closing would do it too, but would hide a full disk
             path.replace(layer_path(self.cache, layer, classes))
         except (duckdb.Error, OSError) as error:
             raise RevdbError(f"cannot write the {layer} to {self.cache}: {first_line(error)}") from None
         self._unusable.discard(layer)
         self.refresh(layer.library)
+
+    @contextmanager
+    def _writing(self, path: Path, threads: int, group: int, expected: int) -> Iterator[Connection]:
+        """A connection with a new file as `new`. Starting one takes longer than a small layer, so it may be kept."""
+        writer, self._writer, small = self._writer or connect(temp_directory=""), None, expected < ROW_GROUP
+        try:
+            make_log_folder(path)
+            writer.execute(f"SET threads = {threads}; SET memory_limit = '{100 + 40 * threads + 10 * group}MB'")
+            writer.execute(f"ATTACH {literal(path)} AS new (TYPE duckdb, {PORTABLE}{', BLOCK_SIZE 16384' * small})")
+            yield writer
+            writer.execute("CHECKPOINT new; DETACH new")  # detaching alone would hide a full disk
+            self._writer = writer if expected < PIECE_ROWS else None
+        finally:
+            if self._writer is None:
+                writer.close()
 
     def discard(self, layer: Layer, *, remove: bool = True) -> None:
         """Stop using a damaged layer, and any mirror made of it, so that they are built again."""
@@ -256,9 +266,9 @@ class LayerFiles:
     def close(self) -> None:
         """Close every file."""
         self._opened.clear()
-        self._connection.close()
-        if self._memory:
-            self._memory.close()
+        for connection in (self._connection, self._memory, self._writer):
+            if connection:
+                connection.close()
 
 
 def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece], size: int) -> int:

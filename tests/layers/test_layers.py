@@ -181,7 +181,7 @@ def altered(sql):
 
 def flip_bytes(path):
     content = bytearray(path.read_bytes())
-    for place in range(12_400, len(content), 1 << 18):
+    for place in range(12_400, len(content), 1 << 14):
         content[place] ^= 1
     path.write_bytes(content)
 

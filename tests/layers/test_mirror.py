@@ -20,8 +20,8 @@ def test_tags_never_miss_and_seldom_err():
     keys = np.random.default_rng(0).integers(0, 2**63, 60_000, np.uint64)
     words, levels = np.zeros(8 * 1000, np.uint64), np.empty(len(keys), np.int32)
     for rank in range(3):
-        tags.enter(words, words.view(np.uint16), keys[rank * 10_000 :][:10_000], rank)
-    tags.look_up(words, words.view(np.uint16), keys, np.array([0, 5, 7, 99], np.int32), levels)
+        tags.enter(words, keys[rank * 10_000 :][:10_000], rank)
+    tags.look_up(words, keys, np.array([0, 5, 7, 99], np.int32), levels)
     right = np.repeat([0, 5, 7, 99], [10_000, 10_000, 10_000, 30_000])
     assert np.count_nonzero(words.view(np.uint16)) == 30_000
     assert (levels <= right).all()
