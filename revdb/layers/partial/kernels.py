@@ -166,10 +166,8 @@ def _partner(wanted: U64, entry: int, given: U64, start: int, stop: int) -> int:
     for first in range(start, stop, 8):
         differ = splat(0)
         for word in range(words):
-            differ = (
-                differ
-                | (load(given, word * given.shape[1] + first) ^ wanted[word, entry]) & wanted[words + word, entry]
-            )
+            values = load(given, word * given.shape[1] + first)
+            differ = differ | (values ^ wanted[word, entry]) & wanted[words + word, entry]
         lane = np.int64(first_zero(differ, differ))
         if lane < 8:
             return first + lane  # type: ignore[return-value]
@@ -185,8 +183,7 @@ def join(wanted: U64, given: U64, boxes: I64, partners: I32, every: bool, quota:
     Sets the `partners` of `every` wanted state that has one, or of some. Returns the steps taken, about `quota`
     at most, and can be called again to go on.
     """
-    words = len(given) - 1
-    steps: int = 0
+    words, steps = len(given) - 1, 0
     while boxes[-1, 0] and steps < quota:
         boxes[-1, 0] -= 1
         box = boxes[boxes[-1, 0]]
@@ -201,7 +198,7 @@ def join(wanted: U64, given: U64, boxes: I64, partners: I32, every: bool, quota:
                     partners[wanted[2 * words, entry]] = given[words, partner]
                     if not every:
                         boxes[-1, 0] = 0
-                        return steps
+                        break
             continue
         word, bit = chosen >> 6, np.uint64(chosen & 63)
         zeros = _partition(wanted, start, stop, words + word, bit)

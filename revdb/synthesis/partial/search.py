@@ -47,6 +47,7 @@ def solved(engine: Engine, question: Question, known: Answer | None) -> Found:
             scale = 1 if left is None else min(_FASTER**passes, max(left * work.threads / seconds, 0.01))
             if not search.run(scale) or left is None:
                 break
+        search.shorten()
     except LimitError as limit:
         stopped = limit
     if not stopped and not search.proven and work.time_left() is None:
@@ -79,6 +80,16 @@ class Search:
                 hopeful = True
         return hopeful and not self.proven
 
+    def shorten(self) -> None:
+        """Look briefly for fewer gates at the same measures."""
+        measures, work = (*self._question.measures, "gc"), self._engine.work
+        if "gc" not in self._question.measures and self.proven:
+            with suppress(Spent):
+                self._polish(Effort(work, 0.05))
+            if self._question.lines <= WIDEST_STATE and weighable(measures, self._question.lines) == measures:
+                with suppress(Spent):
+                    self._meet(measures, Effort(work, 0.2))
+
     def stages(self, endless: bool = True) -> Iterator[Stage]:
         """On up to four lines the first measure is searched to the end, if `endless`."""
         question, lines = self._question, self._question.lines
@@ -92,8 +103,8 @@ class Search:
                 yield self._meet_flatly, 0.5
             if endless:
                 yield partial(self._finish, alone), math.inf
-            if question.measures != guide:
-                yield partial(self._meet, weighed), 0.05 if question.measures == (first,) else 10
+            if len(question.measures) > 1:
+                yield partial(self._meet, weighed), 10
                 yield self._polish, 1
             return
         by_gates, meets, five = guide == _GC, lines <= WIDEST_STATE, lines == 5
