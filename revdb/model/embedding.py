@@ -142,7 +142,8 @@ def _with_ancillas(meant: Specification, count: int) -> Specification:
     clean, allowed = ((1 << count) - 1) << meant.lines, set(_allowed_rows(meant.wires))
     cares = tuple(care | clean * (x in allowed) for x, care in enumerate(meant.cares))
     # `Circuit.output_lines` tells where free outputs land only if every output label is a line's name.
-    wires = [Wire(name, "0", name if meant.free else "0", 0) for name in _new_names(meant, count)]
+    by_name = meant.free and all(wire.output == wire.name for wire in meant.wires)
+    wires = [Wire(name, "0", name if by_name else "0", 0) for name in _new_names(meant, count)]
     return _extended(replace(meant, cares=cares), wires)
 
 

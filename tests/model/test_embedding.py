@@ -114,6 +114,7 @@ def test_ancillas_start_and_end_at_zero_and_stay_last():
     assert (meant.values, meant.cares, meant.free) == ((1, 0) + (0,) * 6, (7, 7) + (0,) * 6, 1)
     assert meant.met_by(meant.circuit(parse_gates("Na Cb-c")))
     assert not meant.met_by(meant.circuit(parse_gates("Na Ca-c")))
+    assert [wire.output for wire in read(ADDER, ancillas=1)[0].wires] == ["sum", "carry", "g", "g", "0"]
 
 
 def test_an_oracle_holds_for_every_y():

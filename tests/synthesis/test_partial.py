@@ -48,7 +48,7 @@ def of_random_gates(draw, lines, gate_set, count, **options):
     return gates, opened(draw, classical_vector(gates, lines), **options)
 
 
-@pytest.mark.parametrize("measures", [*MEASURES, "qc,gc", "toffoli_count,qc"])
+@pytest.mark.parametrize("measures", [*MEASURES, "qc,gc", "toffoli_count,qc", "depth,qc_plain"])
 def test_three_lines_agree_with_the_minimum_over_all_completions(engine, measures):
     draw, measures = random.Random(measures), tuple(measures.split(","))
     least = least_costs(3, WEIGHED, measures)

@@ -12,15 +12,19 @@ from revdb.model.gate_set import GateSet
 from revdb.model.question import cost_of
 
 _BASE = 1 << 32  # above any circuit's measure
-_SUMS = ("gc", "qc", "qc_plain", "weight", "toffoli_count")
+_SUMS = ("gc", "qc_plain", "weight", "toffoli_count")
 _WIDEST = {"depth": 5, "full_depth": 4}  # on which they are sums over steps that are few enough
 
 
 def weighable(measures: Sequence[str], lines: int) -> tuple[str, ...]:
     """As many of the measures, from the first, as are sums over one kind of move."""
-    if lines <= _WIDEST.get(measures[0], 0):
-        return (measures[0],)
-    count = next((place for place, measure in enumerate(measures) if measure not in _SUMS), len(measures))
+    count, kind = 0, None
+    for measure in measures:
+        if measure not in _SUMS:  # it adds up over moves of its own: Peres pairs, or one kind of step
+            if kind or (measure != "qc" and lines > _WIDEST[measure]):
+                break
+            kind = measure
+        count += 1
     # No move may weigh nothing.
     return ("toffoli_count", "gc") if measures[:count] == ("toffoli_count",) else tuple(measures[:count])
 
@@ -44,7 +48,7 @@ def weight_of(gates: Sequence[Gate], lines: int, gate_set: GateSet, measures: Se
 @lru_cache(maxsize=64)
 def moves_of(gates: tuple[Gate, ...], lines: int, gate_set: GateSet, measures: tuple[str, ...]) -> dict[int, Moves]:
     """The moves by weight, lightest first, for `weighable` measures. `gate_set` gives only its weights."""
-    moves: list[Move] = list(_steps(gates)) if measures[0] in _WIDEST else [(gate,) for gate in gates]
+    moves: list[Move] = list(_steps(gates)) if _WIDEST.keys() & measures else [(gate,) for gate in gates]
     if "qc" in measures:
         small = [gate for gate in gates if len(gate.controls) in (1, 2) and not gate.negative]
         moves += [(first, second) for first in small for second in small if is_peres_pair(first, second)]

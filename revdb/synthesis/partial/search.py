@@ -37,7 +37,7 @@ Stage = tuple[Callable[[Effort], None], float]  # a method, and its default effo
 
 def solved(engine: Engine, question: Question, known: Answer | None) -> Found:
     """Spend the default effort, or all the time that a limit gives."""
-    search, work, stopped = Search(engine, question), engine.work, None
+    search, work, stopped, hopeful = Search(engine, question), engine.work, None, False
     if known:
         search.record.resume(known)
     try:
@@ -45,12 +45,12 @@ def solved(engine: Engine, question: Question, known: Answer | None) -> Found:
         for passes in count():
             left = work.time_left()
             scale = 1 if left is None else min(_FASTER**passes, max(left * work.threads / seconds, 0.01))
-            if not search.run(scale) or left is None:
+            if not (hopeful := search.run(scale)) or left is None:
                 break
         search.shorten()
     except LimitError as limit:
         stopped = limit
-    if not stopped and not search.proven and work.time_left() is None:
+    if hopeful and not stopped:
         work.reporter.notice("The default effort ended without a proof; --time-limit SECONDS searches for longer")
     gates, placement = search.record.best
     return Found(gates, search.record.bounds(question.measures), placement, stopped)

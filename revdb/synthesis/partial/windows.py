@@ -52,8 +52,7 @@ class Windows:
     def cheaper(self, gates: list[Gate], effort: Effort) -> Iterator[list[Gate]]:
         """Ever cheaper circuits, until the effort is spent or many windows in a row give nothing."""
         lines, failures = self._question.lines, 0
-        measures = weighable(self._question.measures, lines) or ("qc_plain",)
-        measures += ("gc",) * ("gc" not in measures and "depth" not in measures[0])
+        measures = weighable(tuple(dict.fromkeys([*self._question.measures, "gc"])), min(lines, _LINES))
         while failures < _TRIES_PER_GATE * len(gates):
             effort.spend(CALL_STEPS * (4 + len(gates) // 10))
             start = self._draw.randrange(len(gates))
