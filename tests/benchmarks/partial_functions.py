@@ -1,6 +1,6 @@
 """Least gate counts of partial functions: RevLib's against a direct SAT encoding, and revdb's two methods apart.
 
-python tests/benchmarks/partial_functions.py --baseline FOLDER [--parts revlib methods]
+python tests/benchmarks/partial_functions.py [--baseline FOLDER] [--parts revlib methods]
 """
 
 import json
@@ -43,6 +43,8 @@ def revlib(baseline, scratch):
     found = [(answer["gc"], answer["proven"]) for answer in json.loads(done.stdout)]
     assert found == [(int(row["least_gc"]), True) for row in rows], found
     show(f"{len(rows)} least gate counts in one batch, compiling included: seconds", ours)
+    if not baseline:
+        return
     questions, started = "".join(f"{row['file']} {row['table']}\n" for row in rows), time.perf_counter()
     try:
         command = [sys.executable, baseline / "sat.py", "120"]
@@ -91,8 +93,8 @@ def methods(limit=2):
 
 
 if __name__ == "__main__":
-    with setting(__doc__, ["revlib", "methods"], "baseline") as (arguments, scratch):
+    with setting(__doc__, ["revlib", "methods"], *["baseline"] * ("--baseline" in sys.argv)) as (arguments, scratch):
         if "revlib" in arguments.parts:
-            revlib(arguments.baseline, scratch)
+            revlib(getattr(arguments, "baseline", None), scratch)
         if "methods" in arguments.parts:
             isolated(methods)
