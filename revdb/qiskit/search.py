@@ -14,7 +14,8 @@ from revdb.qiskit.convert import swaps_from
 
 SEARCHED_LINES = 4
 TIME_LIMIT = 60  # seconds for a table, unless the user gives a limit
-_SEARCH_SHARE = 0.8  # of that time; the rest is for rewriting a circuit that is not proven
+_SEARCH_SHARE = 0.8  # of that time; the rest is for rewriting
+_NEAR = 1.5  # times the lower bound; a circuit within it is not worth compiling the rewriter for
 
 
 def _plain(gates: Iterable[Gate]) -> list[Placed]:
@@ -92,16 +93,16 @@ def synthesized(
             weights=weights,
             time_limit=time_limit and _SEARCH_SHARE * time_limit,
         )
-        gates, proven = found.circuit.gates, found.proven
+        gates, near_least = found.circuit.gates, found.cost <= _NEAR * found.lower_bound
     except Unanswerable:
         if function.lines <= SEARCHED_LINES:
             raise
-        gates, proven = tuple(constructed(function, gate_set)), False
+        gates, near_least = tuple(constructed(function, gate_set)), False
     placed = _plain(gates) if minimize or weights else arranged(gates)
     rewritable = (
         gate_set.base == "mct" and not gate_set.coupling and minimize in (None, "gc", "qc", "qc_plain", "weight")
     )
-    if proven or not placed or not rewritable:
+    if near_least or not placed or not rewritable:
         return tuple(placed)
     left = time_limit and max(time_limit - (time.monotonic() - started), (1 - _SEARCH_SHARE) * time_limit)
     return tuple(rewritten([placed], minimize, weights, 1, left)[0] or placed)

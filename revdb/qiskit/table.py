@@ -14,7 +14,9 @@ from revdb.model.catalogue import catalogue
 from revdb.model.coupling import connected_parts
 from revdb.model.gate_set import GateSet
 from revdb.model.notation import line_letter
+from revdb.qiskit.cnots import cnots
 from revdb.qiskit.convert import assembled, controlled, to_qiskit
+from revdb.qiskit.rotations import network_cnots, rotation_network
 from revdb.qiskit.search import SEARCHED_LINES, TIME_LIMIT, synthesized
 
 if TYPE_CHECKING:
@@ -65,7 +67,8 @@ class TableGate(QiskitGate):  # type: ignore[misc]
         return isinstance(other, TableGate) and self.values == other.values
 
     def _define(self) -> None:
-        self.definition = TableSynthesis().run(self)
+        placed = synthesized(Function(self.values), GateSet(), None, TIME_LIMIT)
+        self.definition = _for_any_state(assembled(placed, self.num_qubits))
 
     def inverse(self, annotated: bool = False) -> Operation:
         """The gate of the inverse table."""
@@ -126,7 +129,7 @@ def _coupling(coupling_map: CouplingMap | None, target: Target | None, qubits: S
 
 
 class TableSynthesis(HighLevelSynthesisPlugin):  # type: ignore[misc]
-    """The plugin `table.default`, which makes a `TableGate` of X, CX, CCX and MCX gates that leave few CNOTs.
+    """The plugin `table.default`, which makes a `TableGate` of gates that leave few CNOTs.
 
     Its options are those of `Database.synth`: `minimize`, `gate_set`, `weights`, `coupling` and `time_limit`.
     """
@@ -147,4 +150,7 @@ class TableSynthesis(HighLevelSynthesisPlugin):  # type: ignore[misc]
         function, minimize = Function(high_level_object.values), options.get("minimize")
         measures = minimize if minimize is None or isinstance(minimize, str) else ",".join(minimize)
         placed = synthesized(function, gate_set, measures, options.get("time_limit", TIME_LIMIT))
+        free = measures is None and gate_set == GateSet() and "gate_set" not in options
+        if free and function.lines > SEARCHED_LINES and network_cnots(function.lines) < cnots(placed):
+            return rotation_network(function.vector)
         return _for_any_state(assembled(placed, function.lines))

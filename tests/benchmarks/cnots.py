@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from statistics import mean, median
 
-from harness import expected, show, timed
+from harness import show, timed
 from pytket import Circuit as TketCircuit
 from pytket.circuit import OpType, ToffoliBox, ToffoliBoxSynthStrat
 from pytket.passes import AutoRebase, DecomposeBoxes
@@ -15,6 +15,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator, random_statevector
 
 import revdb
+from revdb.model.catalogue import catalogue
 from revdb.qiskit import OptimizeReversible, TableGate
 from revdb.rewriting.equivalence import compare
 
@@ -39,28 +40,45 @@ def holding(gate):
 
 
 def toffoli_boxes(values):
-    """pytket's circuits under each of its strategies."""
-    bits = [tuple(bool(x >> line & 1) for line in range(4)) for x in range(16)]
-    for strategy in (ToffoliBoxSynthStrat.Matching, ToffoliBoxSynthStrat.Cycle):
-        circuit = TketCircuit(4).add_gate(
-            ToffoliBox([(bits[x], bits[y]) for x, y in enumerate(values)], strategy), [0, 1, 2, 3]
-        )
+    """pytket's circuits under both its strategies. On more than five lines the second is far dearer, and left out."""
+    lines = range(len(values).bit_length() - 1)
+    bits = [tuple(bool(x >> line & 1) for line in lines) for x in range(len(values))]
+    pairs = [(bits[x], bits[y]) for x, y in enumerate(values)]
+    for strategy in (ToffoliBoxSynthStrat.Matching, ToffoliBoxSynthStrat.Cycle)[: 1 + (len(lines) <= 5)]:
+        circuit = TketCircuit(len(lines)).add_gate(ToffoliBox(pairs, strategy), list(lines))
         DecomposeBoxes().apply(circuit)
         AutoRebase({OpType.CX, OpType.U3}).apply(circuit)
         yield QuantumCircuit.from_qasm_str(circuit_to_qasm_str(circuit))
 
 
-def sboxes():
-    rows = []
-    for row in expected("sboxes"):
-        gate = TableGate(row["hex"])
-        operator = Operator(gate)
-        seconds, ours = timed(cnots, holding(gate), operator)
-        dense = cnots(holding(UnitaryGate(operator)), operator)
-        tket = min(cnots(circuit, operator) for circuit in toffoli_boxes(gate.values))
-        show(row["function"], ours, tket - 1, detail=f"pytket {tket}, UnitaryGate {dense}; {seconds:.1f} s")
-        rows.append((ours, tket, dense))
-    ours, tket, dense = map(sum, zip(*rows[:FIRST], strict=True))
+class Counts(dict):
+    """Results by name. With a file, a stopped run goes on from where it was."""
+
+    def __init__(self, file):
+        super().__init__(json.loads(file.read_text()) if file and file.exists() else {})
+        self.file = file
+
+    def of(self, name, count, subject):
+        if name not in self:
+            seconds, self[name] = timed(count, subject)
+            print(f"  {name:24} {self[name]}, {seconds:.1f} s", flush=True)
+            if self.file:
+                self.file.write_text(json.dumps(self))
+        return self[name]
+
+
+def table_tket_and_unitary(gate):
+    operator = Operator(gate)
+    tket = min(cnots(circuit, operator) for circuit in toffoli_boxes(gate.values))
+    return cnots(holding(gate), operator), tket, cnots(holding(UnitaryGate(operator)))
+
+
+def sboxes(kept):
+    entries = (entry for entry in catalogue().values() if entry.collection == "sbox")
+    rows = {entry.name: kept.of(entry.name, table_tket_and_unitary, TableGate(entry.function)) for entry in entries}
+    for name, (ours, tket, dense) in rows.items():
+        show(name, ours, tket - 1, detail=f"pytket {tket}, UnitaryGate {dense}")
+    ours, tket, dense = map(sum, zip(*list(rows.values())[:FIRST], strict=True))
     show(f"the first {FIRST} S-boxes", ours, 205, detail=f"pytket {tket}, UnitaryGate {dense}")
 
 
@@ -76,14 +94,8 @@ def with_and_without_the_pass(circuit):
 
 
 def revlib(corpus, kept):
-    counts = json.loads(kept.read_text()) if kept and kept.exists() else {}
-    for path in sorted(corpus.glob("*.real"), key=lambda path: path.stat().st_size):
-        if path.stem not in counts and (circuit := revdb.read_circuit(path)).lines <= 16:
-            seconds, counts[path.stem] = timed(with_and_without_the_pass, circuit)
-            new, old = counts[path.stem]
-            print(f"  {path.stem:24} {old:9,} -> {new:9,} {seconds:6.1f} s", flush=True)
-            if kept:
-                kept.write_text(json.dumps(counts))
+    circuits = ((path.stem, revdb.read_circuit(path)) for path in sorted(corpus.glob("*.real")))
+    counts = {name: kept.of(name, with_and_without_the_pass, c) for name, c in circuits if c.lines <= 16}
     savings = {name: 100 * (1 - new / old) for name, (new, old) in counts.items()}
     others = [saving for name, saving in savings.items() if name not in TUNED_ON]
     show(f"mean % of CNOTs saved, {len(others)} files not tuned on", mean(others), 20, at_least=True)
@@ -100,6 +112,6 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, help="a file of the counts so far, from which a stopped run goes on")
     arguments = parser.parse_args()
     if "sboxes" in arguments.parts:
-        sboxes()
+        sboxes(Counts(arguments.keep))
     if "revlib" in arguments.parts:
-        revlib(arguments.corpus, arguments.keep)
+        revlib(arguments.corpus, Counts(arguments.keep))

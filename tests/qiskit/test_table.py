@@ -21,6 +21,7 @@ from support import named, random_nct
 
 from revdb import Circuit, Function, RevdbError
 from revdb.qiskit import TableGate, TableSynthesis, search
+from revdb.qiskit.rotations import network_cnots, rotation_network
 from revdb.rewriting import known
 
 TO_CX = {"basis_gates": ["cx", "u"], "seed_transpiler": 0}
@@ -120,6 +121,21 @@ def test_a_table_too_wide_for_a_search():
     gate = TableGate([(x + 3) % 32 for x in range(32)])
     synthesised(gate, time_limit=2)
     assert TableSynthesis().run(gate, time_limit=2).size() < 20
+
+
+@pytest.mark.parametrize("lines", [2, 3, 4, 5, 6])
+def test_a_network_of_rotations_is_exact_signs_included(lines):
+    functions = [*Function.sample(6 if lines < 6 else 2, lines, lines), Function(range(1 << lines))]
+    for function in functions:
+        made = rotation_network(function.vector)
+        assert Operator(made) == Operator(TableGate(function))
+        assert transpile(made, optimization_level=1, **TO_CX).count_ops().get("cx", 0) <= network_cnots(lines)
+
+
+def test_a_wide_table_without_structure_takes_rotations_unless_gates_are_named():
+    gate = TableGate(Function.sample(1, lines=6)[0])
+    assert "ry" in synthesised(gate, time_limit=0).count_ops()
+    assert "ry" not in TableSynthesis().run(gate, time_limit=0, gate_set="mct").count_ops()
 
 
 def test_saved_circuits_and_namesakes_go_by_their_definitions():
