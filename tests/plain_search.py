@@ -5,11 +5,16 @@ from collections import defaultdict
 from functools import cache
 from itertools import combinations, count, permutations
 
+from revdb import Circuit
 from revdb.model.costs import gate_cost, is_peres_pair
 from revdb.model.function import line_permutation
 from revdb.model.simulate import classical_vector
 
 DEPTHS = ("depth", "full_depth")
+
+
+def random_function(draw, lines, gate_set, gates):
+    return Circuit(lines, tuple(draw.choices(gate_set.gates(lines), k=gates))).function
 
 
 def price(gate, measure, lines, gate_set):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from plain_search import inverse, least_costs, table
+from plain_search import inverse, least_costs, random_function, table
 from support import MCT, brute_force, expected, named, new_engine, random_gate_set
 
 from revdb import Circuit, Function
@@ -54,10 +54,6 @@ def check(engine, library, goals, slack):
     graph = circuit_graph(engine, library, keys, least + slack, least)
     assert edges_of(graph, library.lines) == plain_edges(library, goals, least + slack)
     assert (gate_keys([graph.fewest_gates(keys)]) == keys).any()
-
-
-def random_function(draw, lines, gate_set, gates):
-    return Circuit(lines, tuple(draw.choices(gate_set.gates(lines), k=gates))).function
 
 
 @pytest.mark.parametrize(("measure", "depth"), [("gc", 2), ("qc", 4), ("depth", 2)])

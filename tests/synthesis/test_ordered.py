@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import pytest
-from plain_search import best_costs
+from plain_search import best_costs, random_function
 from support import MCT, ask, named, new_engine, random_gate_set
 
 from revdb import Circuit, Function
@@ -20,10 +20,6 @@ from revdb.synthesis.ordered import GRAPHED_MEASURES, cheapest
 
 WEIGHTED = GateSet.parse(weights="N=2,C=1,T=2")
 ORDERS = [*permutations(MEASURES, 1), *permutations(MEASURES, 2)]
-
-
-def random_function(draw, lines, gate_set, gates):
-    return Circuit(lines, tuple(draw.choices(gate_set.gates(lines), k=gates))).function
 
 
 def random_partial(draw, lines, gate_set):
