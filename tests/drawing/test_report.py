@@ -76,6 +76,7 @@ def test_little_or_nothing_to_show(db, cli):
         db.report("hwb4", "report.html")
 
 
+@pytest.mark.slow
 def test_fronts_and_other_questions_are_shown_apart(db, cli):
     db.synth("71430265", gate_set="nct+swap", coupling="linear")
     db.enumerate("71430265", minimize="qc")

@@ -2,10 +2,12 @@
 
 import socket
 import threading
+import time
 from pathlib import Path
 
 import pytest
 from dask_cluster import running_cluster
+from distributed import Client
 from support import named, rows
 
 import revdb
@@ -136,10 +138,18 @@ def test_a_cluster_enumerates_other_questions_and_keeps_a_time_limit(db, tmp_pat
             done = spread.batch_enumerate([given], scheduler=cluster.address, **options)
             assert [p.histogram for p in done.populations] == histograms
         assert rows(spread, content) == rows(db, content) != []
-        # Tasks that wait in the worker's queue must not each get the whole limit.
-        stopped = spread.batch_synth(Function.sample(6), time_limit=2, scheduler=cluster.address)
-        assert not stopped.complete
-        assert rows(spread, "select coalesce(sum(seconds), 0) < 3.5 from all_runs where command = 'synth'") == [(True,)]
+        with Client(cluster.address, set_as_default=False) as client:  # its only thread is now taken for a minute
+            blocked = client.submit(time.sleep, 60)
+            stopped = spread.batch_synth(Function.sample(6), time_limit=0.2, scheduler=cluster.address)
+            assert (stopped.complete, stopped.syntheses, blocked.done()) == (False, [], False)
+
+
+def test_a_task_that_waited_in_a_queue_gets_no_time_beyond_its_jobs(engine, monkeypatch):
+    def time_left(job, seconds):
+        return cluster_worker.run_task(revdb.__version__, job, 1, seconds, lambda given: given.work.time_left())
+
+    monkeypatch.setattr(cluster_worker, "_engine", engine)
+    assert (time_left("first", 0), time_left("first", 100), time_left("second", 100) > 90) == (0, 0, True)
 
 
 def test_a_worker_with_another_version_is_refused(cli, tmp_path):

@@ -76,7 +76,7 @@ def assert_sound():
 
 @pytest.mark.parametrize(
     ("lines", "seed"),
-    [(1, 0), (2, 1), (3, 2), (3, 3), (3, 4), *(pytest.param(3, seed, marks=pytest.mark.slow) for seed in range(5, 25))],
+    [(1, 0), (2, 1), (3, 2), *(pytest.param(3, seed, marks=pytest.mark.slow) for seed in range(3, 25))],
 )
 def test_random_gate_sets_against_a_plain_search(db, lines, seed):
     draw = random.Random(seed)
@@ -95,9 +95,9 @@ def test_random_gate_sets_against_a_plain_search(db, lines, seed):
     ("text", "measure", "gates"),
     [
         ("Ta'b'-c Fc-ab", "gc", ["mct+negative+swap+fredkin", "a-b,b-c,b-d"]),
-        ("Tbc-d Ca-b Nd", "gc", ["nct", "linear"]),
+        pytest.param("Tbc-d Ca-b Nd", "gc", ["nct", "linear"], marks=pytest.mark.slow),
         ("Ca-b Tab-c Ca-b Nd", "qc", ["mct"]),
-        ("Tab-c Cc-d", "qc_plain", ["mct"]),
+        pytest.param("Tab-c Cc-d", "qc_plain", ["mct"], marks=pytest.mark.slow),
     ],
 )
 def test_four_lines_against_a_plain_search(db, text, measure, gates):
@@ -217,7 +217,8 @@ sys.exit('numba' in sys.modules)"""
 @pytest.mark.parametrize(
     "gates",
     [
-        ["nct+negative+swap", "a-b", "N=1,C=2,S=3"],
+        ["nct+swap", "a-b", "N=1,C=2,S=3"],
+        pytest.param(["nct+negative+fredkin", None], marks=pytest.mark.slow),
         pytest.param(["mct", None, "N=1,C=1,T=7"], marks=pytest.mark.slow),
         pytest.param(["nct+swap", "linear"], marks=pytest.mark.slow),
     ],
@@ -231,7 +232,7 @@ def test_a_census_agrees_with_enumerate_and_with_a_plain_search(db, gates):
         least = dijkstra(3, measure, gate_set=gate_set)
         found = dict(rows(db, "select key, cost from all_minima where objective = $m and proven", m=measure))
         assert (census.functions, found) == (len(least), {Function(vector).key: c for vector, c in least.items()})
-        for vector in random.Random(0).sample(sorted(least), 3):
+        for vector in random.Random(0).sample(sorted(least), 1 + len(least) // 20_000):
             right = {str(circuit) for circuit in plain_circuits(vector, gate_set, measure, least[vector], least)}
             texts = rows(db, "select circuit from circuits where key = $k", k=Function(vector).key)
             circuits = (Circuit.parse(text, 3) for (text,) in texts)
@@ -258,6 +259,8 @@ def test_the_measuring_kernel_against_the_model(db, packing, lines, gates):
         assert {name: columns[name][number] for name in measures if name in columns}.items() <= measures.items()
         assert sound[number] == all(map(tuple.__ne__, circuit.gates, circuit.gates[1:]))
         assert [GATES[code] for code in packed.under(symmetry).codes(number)] == list(symmetry.gates(circuit.gates))
+    with pytest.raises(AssertionError, match="does not meet"):
+        packed.only(sound).checked(Specification.of(Function.sample(1, lines=lines)[0]))
     if packing == ANY:  # and what SQL makes of the stored columns
         with db._workspace.file.write() as connection:
             question = Question(Specification.of(Function(range(1 << lines))), every, ("gc",))

@@ -220,6 +220,7 @@ def cheapest_circuits_by_plain_python():
     return sum(all(map(int.__ne__, circuit, circuit[1:])) for circuit in every), len(every)
 
 
+@pytest.mark.slow
 def test_the_count_of_cheapest_circuits_depends_on_the_rule_against_equal_neighbours(engine):
     found = sum(optimal.packed.size for optimal in optimal_circuits(engine, GateSet(), "qc", MCT, 10**7))
     assert cheapest_circuits_by_plain_python() == (found, 663_961)

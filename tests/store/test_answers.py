@@ -153,28 +153,30 @@ def test_storing_an_answer_imports_no_numpy():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+PLANTED = [
+    ("update revdb_minima set costs = [costs[1] + 1] where function = 'five'", "a minimum is not"),
+    ("update revdb_minima set gate_set = 'nct' where coupling = 'linear'", "a minimum is not"),
+    ("update revdb_minima set circuit_id = 99 where function = 'and'", "a minimum is not"),
+    ("update revdb_minima set proven_measures = 2 where len(costs) = 2", "a minimum is not"),
+    ("update revdb_minima set bounds = [3] where function = 'five'", "cheaper than a proven bound: five"),
+    ("insert into revdb_minima from revdb_minima limit 1", "a minimum is stored twice"),
+    ("update revdb_specifications set cares = [0, 0, 0, 0, 0, 0, 0, 0] where len(cares) = 8", "a minimum is not"),
+    ("delete from revdb_specifications", "a specification is missing"),
+    ("update revdb_tables set vector = list_reverse(vector) where name = 'five'", "table is not what was stored"),
+    ("delete from functions where name = 'and'", "under a name that is not there"),
+    ("update revdb_text_circuits set full_depth = 0", "stored function or measures"),
+    ("update revdb_packed_circuits set slack = 1", "stored function or measures"),
+    ("update revdb_coded_circuits set word1 = word1 + (1::BIGINT << 54)", "stored function or measures"),
+    ("update revdb_coded_circuits set word7 = 1", "stored function or measures"),
+    ("update revdb_coded_circuits set coupling = 'a-c'", "stored function or measures"),
+    ("delete from revdb_coded_circuits where id = (select max(id) from circuits)", "are not all stored"),
+    ("update revdb_run_costs set gc = gc + 1", "are not all stored"),
+    ("update revdb_runs set best = 'Na' where best is not null", "best circuit is wrong"),
+]
+
+
 @pytest.mark.parametrize(
-    ("sql", "fault"),
-    [
-        ("update revdb_minima set costs = [costs[1] + 1] where function = 'five'", "a minimum is not"),
-        ("update revdb_minima set gate_set = 'nct' where coupling = 'linear'", "a minimum is not"),
-        ("update revdb_minima set circuit_id = 99 where function = 'and'", "a minimum is not"),
-        ("update revdb_minima set proven_measures = 2 where len(costs) = 2", "a minimum is not"),
-        ("update revdb_minima set bounds = [3] where function = 'five'", "cheaper than a proven bound: five"),
-        ("insert into revdb_minima from revdb_minima limit 1", "a minimum is stored twice"),
-        ("update revdb_specifications set cares = [0, 0, 0, 0, 0, 0, 0, 0] where len(cares) = 8", "a minimum is not"),
-        ("delete from revdb_specifications", "a specification is missing"),
-        ("update revdb_tables set vector = list_reverse(vector) where name = 'five'", "table is not what was stored"),
-        ("delete from functions where name = 'and'", "under a name that is not there"),
-        ("update revdb_text_circuits set full_depth = 0", "stored function or measures"),
-        ("update revdb_packed_circuits set slack = 1", "stored function or measures"),
-        ("update revdb_coded_circuits set word1 = word1 + (1::BIGINT << 54)", "stored function or measures"),
-        ("update revdb_coded_circuits set word7 = 1", "stored function or measures"),
-        ("update revdb_coded_circuits set coupling = 'a-c'", "stored function or measures"),
-        ("delete from revdb_coded_circuits where id = (select max(id) from circuits)", "are not all stored"),
-        ("update revdb_run_costs set gc = gc + 1", "are not all stored"),
-        ("update revdb_runs set best = 'Na' where best is not null", "best circuit is wrong"),
-    ],
+    ("sql", "fault"), [pytest.param(*case, marks=[pytest.mark.slow] * bool(n % 6)) for n, case in enumerate(PLANTED)]
 )
 def test_check_catches_a_planted_error(filled, sql, fault):
     with revdb.Database(shutil.copy(filled, "."), cache="no-layers") as database:

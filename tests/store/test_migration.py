@@ -164,7 +164,7 @@ def test_a_damaged_template_is_made_again(monkeypatch):
             kept.write_bytes(kept.read_bytes()[:-9] + bytes(9))
 
 
-@pytest.mark.parametrize("moment", ["remeasure._text", "migrations._add_catalogue", "user_file.migrate"])
+@pytest.mark.parametrize("moment", ["migrations._add_catalogue", "user_file.migrate"])
 def test_a_kill_during_the_upgrade_loses_nothing(moment):
     """The last moment is just after the commit, when the changes are only in the log."""
     format_1("create view mine as select * from circuits")

@@ -10,7 +10,7 @@ from revdb.jobs import population_writer
 from revdb.populations import graph
 from revdb.store.user_file import UserFile
 
-OPTIONS = pytest.mark.parametrize("options", [{}, {"gate_set": "nct"}], ids=["mct", "nct"])
+OPTIONS = pytest.mark.parametrize("options", [{}, pytest.param({"gate_set": "nct"}, marks=pytest.mark.slow)])
 FUNCTION, GATES = "71430265", 8
 
 
@@ -92,7 +92,7 @@ WRITERS = {
     "remove": lambda db: db.remove("f"),
     "remove run": lambda db: db.remove(run=1),
 }
-QUICK = {("enumerate", "enumerate"), ("enumerate", "remove"), ("optimize", "remove"), ("synth", "remove run")}
+QUICK = {("optimize", "remove")}
 
 
 @pytest.mark.parametrize(
