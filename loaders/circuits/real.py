@@ -10,7 +10,7 @@ from revdb.loaders.limits import MAX_MODULE_DEPTH
 from revdb.loaders.revlib_header import add_directive, declared_wires
 from revdb.loaders.source import Directive, Source
 from revdb.loaders.text import quoted
-from revdb.model.circuit import Circuit, Wire
+from revdb.model.circuit import Circuit, Wire, with_checked_gates
 from revdb.model.gate import Gate, as_toffolis
 
 _Scope = ChainMap[str, Module]  # by name in lower case, innermost first
@@ -25,7 +25,8 @@ def read_real(source: Source) -> Circuit:
     """The circuit of a .real file, with its modules expanded."""
     wires, main = _read_module(source, ChainMap())
     source.finish(".end")
-    return with_noted_order(Circuit(len(wires), main.gates, with_notes(wires, source.comments)), source.comments)
+    empty = with_noted_order(Circuit(len(wires), (), with_notes(wires, source.comments)), source.comments)
+    return with_checked_gates(empty, main.gates)
 
 
 def _read_module(source: Source, scope: _Scope) -> tuple[list[Wire], Module]:

@@ -1,7 +1,7 @@
 """A circuit: gates on a number of lines, with what a file says about each line."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -11,7 +11,7 @@ from revdb.model.function import MAX_LINES, WIDEST, Function
 from revdb.model.gate import Gate, fault_of
 from revdb.model.line_order import carriers, in_label_order, paired
 from revdb.model.notation import format_gates, line_letter, parse_gates
-from revdb.model.simulate import MAX_QUANTUM_LINES, permutation
+from revdb.model.simulate import MAX_QUANTUM_LINES, all_inputs, permutation, run_columns
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -210,6 +210,13 @@ class Circuit:
         return f"Circuit.parse({str(self)!r}, lines={self.lines})"
 
 
+def with_checked_gates(empty: Circuit, gates: tuple[Gate, ...]) -> Circuit:
+    """A circuit without gates, given gates that a reader has checked. To check them again slows reading."""
+    circuit = replace(empty)
+    object.__setattr__(circuit, "gates", gates)
+    return circuit
+
+
 def can_simulate_roots(circuit: Circuit) -> bool:
     """Whether the circuit is small enough to be simulated on amplitudes, as V gates need."""
     return circuit.lines <= MAX_QUANTUM_LINES and circuit.gc * 4**circuit.lines <= _QUANTUM_STEPS
@@ -219,10 +226,15 @@ def whole_function(circuit: Circuit) -> Function | None:
     """As `Circuit.function`, but on up to ten lines."""
     if circuit.lines <= MAX_LINES:
         return circuit.function
-    if circuit.lines > WIDEST or (circuit.measures.v_gates and not can_simulate_roots(circuit)):
+    if circuit.lines > WIDEST:
         return None
-    vector = permutation(circuit.gates, circuit.lines)
-    return None if vector is None else Function(vector)
+    if circuit.measures.v_gates:
+        vector = permutation(circuit.gates, circuit.lines) if can_simulate_roots(circuit) else None
+        return None if vector is None else Function(vector)
+    size = 1 << circuit.lines
+    columns = run_columns(circuit.gates, all_inputs(circuit.lines), size)
+    rows = zip(*(f"{column:0{size}b}" for column in reversed(columns)), strict=True)  # the last input first
+    return Function([int("".join(bits), 2) for bits in rows][::-1])
 
 
 def native(given: Given) -> Given | Circuit:

@@ -1,12 +1,13 @@
 """What a FUNCTION resolves to: the inputs of `fixtures/inputs/index.csv`, names and options."""
 
 import csv
+import random
 from functools import reduce
 from operator import xor
 from pathlib import Path
 
 import pytest
-from support import FIXTURES, Notices
+from support import FIXTURES, Notices, random_wide
 
 import revdb
 from revdb import Circuit, Function, RevdbError
@@ -113,6 +114,12 @@ def test_tables_and_wide_functions_keep_their_names(database, target):
     assert (target("adder").given, target("WIDE").function, target(wide).name) == (ADDER, wide, "wide")
     with pytest.raises(RevdbError, match="already belongs to a table"):
         target("hwb4", "adder")
+
+
+def test_a_wide_circuit_is_named_for_what_it_computes(target):
+    for lines in range(5, 11):
+        found = target(random_wide(random.Random(lines), lines, 30))
+        assert found.given == found.function
 
 
 def test_a_name_stands_for_what_was_given_whatever_the_options(target):

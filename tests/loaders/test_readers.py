@@ -3,6 +3,7 @@
 import csv
 import random
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -278,6 +279,7 @@ def test_damaged_files_are_read_or_refused_but_never_crash(tmp_path, name):
         (result,) = read_paths([path])
         outcomes.add(type(result))
         if circuit := getattr(result, "circuit", None):
+            assert replace(circuit) == circuit  # which checks every gate
             assert all(render(circuit, format_) for format_ in FORMATS)
     assert FileFormatError in outcomes
 
