@@ -31,8 +31,13 @@ def run_console_blocks(cli, page, ignore=None):
 
 
 def test_the_tutorial(cli):
-    shutil.copy(DOCS / "primes.real", ".")
+    for name in ("adder.txt", "primes.real"):
+        shutil.copy(DOCS / name, ".")
     run_console_blocks(cli, text("tutorial.md"))
+
+
+def test_the_page_on_partial_functions(cli):
+    run_console_blocks(cli, text("partial.md"))
 
 
 def test_the_readme_and_the_example_queries(cli):

@@ -62,6 +62,8 @@ def synthesis_json(found: Synthesis) -> dict[str, object]:
         "weight": found.measure("weight") if found.weights else None,
         **{name: getattr(found, name) for name in ("lines", "cost", "gate_set", "coupling", "weights", "complete")},
         "proven_measures": list(found.proven_measures),
+        "constants": [wire.constant for wire in circuit.wires],
+        "outputs": [None if wire.garbage else wire.output for wire in circuit.wires],
         **({"front": list(map(synthesis_json, found.front))} if found.front else {}),
     }
 

@@ -240,6 +240,7 @@ def batch(
             "proven",
             "lower_bound",
             *["output_lines"] * free_outputs,
+            *["outputs"] * any(wire.garbage for found in done.syntheses for wire in found.circuit.wires),
             "circuit",
         ]
         print_table(columns, ([row[column] for column in columns] for row in objects))
