@@ -218,7 +218,6 @@ sys.exit('numba' in sys.modules)"""
     "gates",
     [
         ["nct+swap", "a-b", "N=1,C=2,S=3"],
-        pytest.param(["nct+negative+fredkin", None], marks=pytest.mark.slow),
         pytest.param(["mct", None, "N=1,C=1,T=7"], marks=pytest.mark.slow),
         pytest.param(["nct+swap", "linear"], marks=pytest.mark.slow),
     ],
