@@ -230,3 +230,9 @@ def test_only_a_users_limit_counts_as_stopped_and_a_search_resumes(engine, monke
     assert "--time-limit" in engine.work.reporter.texts[-1]
     with engine.work.time_limit(0):
         assert solved(engine, question, found).costs == found.costs
+
+
+def test_a_garbage_line_that_starts_at_zero_is_no_ancilla(engine, monkeypatch):
+    monkeypatch.setattr("revdb.layers.partial.effort.STEPS_PER_SECOND", 100_000)
+    wide_and = of_patterns(" ".join(["0------"] * 63 + ["1------"] + ["-------"] * 64))
+    assert solved(engine, Question(wide_and)).cost >= 38

@@ -33,7 +33,8 @@ def first_circuits(specification: Specification, gate_set: GateSet) -> Iterator[
 def without_ancillas(specification: Specification) -> Specification:
     """Without the last lines that start and end at 0."""
     half, values, cares = len(specification.values) // 2, specification.values, specification.cares
-    if half == 1 or specification.free == specification.lines or any(cares[half:]) or max(values) >= half:
+    clean = not any(cares[half:]) and max(values) < half and all(care >= half for care in cares if care)
+    if half == 1 or specification.free == specification.lines or not clean:
         return specification
     narrow = tuple(care & ~half for care in cares[:half])
     return without_ancillas(Specification(values[:half], narrow, specification.wires[:-1], specification.free))
