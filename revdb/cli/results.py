@@ -15,7 +15,7 @@ from revdb.model.notation import line_letter
 from revdb.results import Population, Synthesis
 
 _SHOWN = ("gc", "qc", "qc_plain", "depth", "toffoli_count", "full_depth")
-_VECTOR_LINES = 6  # a longer vector would fill the screen
+_VECTOR_LINES = 5  # a longer vector would fill the screen
 
 
 def finish(complete: bool = True, errors: Sequence[FileFormatError] = ()) -> None:
@@ -80,11 +80,13 @@ def verdict(found: Synthesis) -> str:
 
 def print_synthesis(found: Synthesis, msb_first: bool) -> None:
     """The function, its circuit, and the proof."""
-    vector = f" {Function(found.vector)}" if found.lines <= _VECTOR_LINES else ""
+    whole = all(wire.constant is None and not wire.garbage for wire in found.circuit.wires)
+    vector = f" {Function(found.vector)}" if whole and found.lines <= _VECTOR_LINES else ""
     print(f"{visible(found.function)}{vector}\n{found.circuit if found.circuit.gc else '(no gates)'}\n")
     print_circuit(found.circuit)
-    order = "most significant bit of the table as given" if msb_first else "least significant bit (or use --msb-first)"
-    print(f"Line a is the {order}.\n{verdict(found)} Stored as circuit {found.id}.")
+    order = "most significant bit of numbers as given" if msb_first else "least significant bit (or use --msb-first)"
+    first = "Line a" if found.circuit.wires[0].name == "a" else "The top line, a in the gates,"
+    print(f"{first} is the {order}.\n{verdict(found)} Stored as circuit {found.id}.")
 
 
 def population_json(population: Population) -> dict[str, object]:

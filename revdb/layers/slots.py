@@ -54,8 +54,7 @@ class Slots:
 
     def runs(self, slots: U64) -> Iterator[U64]:
         """Cut `slots` in place into pieces, each wholly below the next. No step is long enough to delay Ctrl-C."""
-        if len(slots) > PIECE_ROWS:
-            half = self._split(slots)
+        if len(slots) > PIECE_ROWS and (half := self._split(slots)):
             yield from self.runs(slots[:half])
             yield from self.runs(slots[half:])
         elif len(slots):

@@ -38,8 +38,8 @@ class WideSlots(Slots):
         return table[: hashing.gather_valued(table)]
 
     def _split(self, slots: U64) -> int:
-        """Between two first words, since a layer's pieces are read by those."""
-        sample = np.unique(slots[:: len(slots) // 1000, 0])
+        """Between two first words, since a layer's pieces are read by those. 0 if the slots share theirs."""
+        sample = np.unique(slots[:: len(slots) // 1000 + 1, 0])
         return hashing.partition(slots, sample[len(sample) // 2])
 
     def columns(self, slots: U64) -> tuple[U64, U16, Any]:

@@ -3,19 +3,21 @@
 import sys
 from collections import Counter
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 from harness import compare, isolated, setting, show, timed
 
 import revdb
 from revdb.model.gate_set import GateSet
 from revdb.model.library import library_for
-from revdb.runners.local import Question, answer
+from revdb.model.question import Question
+from revdb.model.specification import Specification
+from revdb.synthesis.choice import answer
 
 sys.path.append(str(Path(__file__).parent.parent))
 from dask_cluster import running_cluster
 
-DEPTH = 16
+DEPTH, ROUNDS = 16, 3
 
 
 def warm_database(path):
@@ -25,21 +27,27 @@ def warm_database(path):
     return database
 
 
+def warm_cache(path):
+    warm_database(path).close()
+
+
 def overhead(path):
     """Both get the same functions in turn, so that a slow spell of the machine falls on both."""
     database, bare, batch = warm_database(path), 0, 0
     engine, functions = database._workspace.engine, revdb.Function.sample(120, seed=3)
     for start in range(0, len(functions), 30):
         group = functions[start : start + 30]
-        bare += timed(lambda group=group: [answer(engine, Question(function, "qc")) for function in group])[0]
+        bare += timed(lambda group=group: [answer(engine, Question(Specification.of(function))) for function in group])[
+            0
+        ]
         batch += timed(database.batch_synth, group)[0]
     return batch, bare
 
 
 def from_cold(path, scheduler):
-    """A batch in which every process loads its own mirror."""
+    """A batch in a process that has not mapped the mirror yet."""
     seconds, done = timed(
-        revdb.Database(path, threads=2).batch_synth, revdb.Function.sample(150, seed=4), scheduler=scheduler
+        revdb.Database(path, threads=2).batch_synth, revdb.Function.sample(100, seed=4), scheduler=scheduler
     )
     assert done.complete
     return seconds, [found.circuit.qc for found in done.syntheses]
@@ -55,14 +63,20 @@ def distribution(path, objective):
 
 def main(arguments, scratch):
     revdb.Database().build(DEPTH, minimize="qc")
+    isolated(warm_cache, scratch / "warm-up.duckdb")
     if "overhead" in arguments.parts:
         compare("a batch / the bare searches", *isolated(overhead, scratch / "overhead.duckdb"), 1.1)
     if "cluster" in arguments.parts:
-        local, costs = isolated(from_cold, scratch / "local.duckdb", None)
-        with running_cluster(scratch) as cluster:
-            spread, same_costs = isolated(from_cold, scratch / "cluster.duckdb", cluster.address)
-        assert costs == same_costs
-        compare("two one-thread workers / two local threads", spread, local, 1.25)
+        rounds = []
+        for number in range(ROUNDS):
+            local, costs = isolated(from_cold, scratch / f"local{number}.duckdb", None)
+            (scratch / str(number)).mkdir()
+            with running_cluster(scratch / str(number)) as cluster:
+                spread, same_costs = isolated(from_cold, scratch / f"cluster{number}.duckdb", cluster.address)
+            assert costs == same_costs
+            compare(f"    round {number + 1}", spread, local)
+            rounds.append(spread / local)
+        show("two one-thread workers / two local threads, the median", median(rounds), 1.2)
     if "sample" in arguments.parts:
         for objective in ("gc", "qc"):
             isolated(distribution, scratch / "sample.duckdb", objective)

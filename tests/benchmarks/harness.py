@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+BASELINE = {"baseline": "a folder of C programs to compare with"}
 EXPECTED = Path(__file__).parent.parent / "expected"
 
 
@@ -74,7 +75,9 @@ def isolated(function, *arguments, environment=None):
 
 
 def run_baseline(folder, program, arguments, questions, scratch):
-    """Compile and run a C baseline. Returns the words of its log lines and of its answers."""
+    """Compile and run a C baseline. Returns the words of its log lines and of its answers; without one, none."""
+    if folder is None:
+        return [], []
     binary = scratch / program
     subprocess.run(["gcc", "-O3", "-march=native", "-fopenmp", folder / f"{program}.c", "-o", binary], check=True)
     done = subprocess.run([binary, *arguments], input="\n".join(questions), capture_output=True, text=True, check=True)
@@ -89,5 +92,12 @@ def show(what, value, target=None, *, at_least=False, detail=""):
     print(f"{what:66} {value:9.2f}  {verdict:24} {detail}", flush=True)
 
 
+def build_seconds(log):
+    """How long a baseline took to build its layers."""
+    return float(log[-1][-1][:-1]) if log else None
+
+
 def compare(what, ours, theirs, target=None):
+    if not theirs:
+        return show(f"{what.split(' / ')[0]}, in seconds", ours)
     show(what, ours / theirs, target, detail=f"{ours:.3g} s against {theirs:.3g} s")

@@ -1,6 +1,6 @@
-"""Least quantum cost, beside the C baseline `leastcost.c`."""
+"""Least quantum cost; with --baseline, beside `leastcost.c`."""
 
-from harness import compare, expected, isolated, peak_gb, run_baseline, setting, show, timed
+from harness import BASELINE, build_seconds, compare, expected, isolated, peak_gb, run_baseline, setting, show, timed
 
 import revdb
 from revdb.model.gate_set import GateSet
@@ -42,12 +42,12 @@ def main(arguments, scratch):
         groups = [[row["hex"] for row in expected("functions")], [f.hex for f in revdb.Function.sample(100, seed=1)]]
         questions = [f"f {digits}" for group in groups for digits in group]
         log, theirs = run_baseline(arguments.baseline, "leastcost", [str(DEPTH), "12", "4e8"], questions, scratch)
-        compare("building the qc layers / baseline", isolated(build), float(log[-1][-1][:-1]), 1.5)
+        compare("building the qc layers / baseline", isolated(build), build_seconds(log), 1.5)
         ours, memory = isolated(solve, scratch / "qc.duckdb", groups)
         for label, (seconds, costs), answers in zip(
             ("the paper's 40", "100 random"), ours, (theirs[:40], theirs[40:]), strict=True
         ):
-            assert costs == [int(answer[1]) for answer in answers]
+            assert not answers or costs == [int(answer[1]) for answer in answers]
             compare(
                 f"{label} functions, all proven / baseline", seconds, sum(float(answer[3]) for answer in answers), 0.6
             )
@@ -65,5 +65,5 @@ def main(arguments, scratch):
 
 
 if __name__ == "__main__":
-    with setting(__doc__, ["qc", "plain"], "baseline") as context:
+    with setting(__doc__, ["qc", "plain"], optional=BASELINE) as context:
         main(*context)

@@ -1,4 +1,4 @@
-"""Layers, populations and SQL over them, beside the C baseline `population.c`."""
+"""Layers, populations and SQL over them; with --baseline, beside `population.c`."""
 
 import shutil
 import subprocess
@@ -8,7 +8,19 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from harness import best_of, compare, expected, isolated, peak_gb, run_baseline, setting, show, timed
+from harness import (
+    BASELINE,
+    best_of,
+    build_seconds,
+    compare,
+    expected,
+    isolated,
+    peak_gb,
+    run_baseline,
+    setting,
+    show,
+    timed,
+)
 
 import revdb
 from revdb.model.catalogue import catalogue
@@ -138,12 +150,12 @@ def start_up(scratch):
     commands = [("enumerate", "g2"), ("synth", "g2"), ("check",)]
     for command in commands:
         run("-m", "revdb", *command, "--db", "first.duckdb")
-    compiled = {path: path.stat().st_mtime_ns for path in (scratch / "numba").rglob("*.nb?")}
+    compiled = {path: path.stat().st_mtime_ns for path in (scratch / "numba").rglob("*.kernel")}
     for command in commands:
         run("-m", "revdb", *command)
     show(
         "kernels compiled again on a second run",
-        sum(compiled.get(p) != p.stat().st_mtime_ns for p in (scratch / "numba").rglob("*.nb?")),
+        sum(compiled.get(p) != p.stat().st_mtime_ns for p in (scratch / "numba").rglob("*.kernel")),
         0,
     )
     query = ("-m", "revdb", "query", "select min(qc) from circuits where function = 'g2'")
@@ -156,19 +168,19 @@ def main(arguments, scratch: Path):
     if "depth7" in arguments.parts:
         log, answers = run_baseline(arguments.baseline, "population", ["7"], [f"hwb4 {hexes['hwb4']} 13"], scratch)
         seconds, _, size = isolated(build, 7)
-        compare("building depth 7 / baseline", seconds, float(log[-1][-1][:-1]), 3)
+        compare("building depth 7 / baseline", seconds, build_seconds(log), 3)
         show("bytes a class at depth 7", size, 9)
         compare(
             "storing hwb4 at 13 gates / baseline counting it",
             isolated(store_hwb4, scratch / "7.duckdb"),
-            float(answers[0][-1]),
+            sum(float(answer[-1]) for answer in answers),
             4,
         )
         start_up(scratch)
     if "depth8" in arguments.parts:
         questions = [f"{row['function']} {hexes[row['function']]} {row['gc']}" for row in expected("populations")]
         log, answers = run_baseline(arguments.baseline, "population", ["8"], questions, scratch)
-        their_build, their_count = float(log[-1][-1][:-1]), sum(float(answer[-1]) for answer in answers)
+        their_build, their_count = build_seconds(log), sum(float(answer[-1]) for answer in answers)
         seconds, memory, _ = isolated(build, 8)
         compare("building depth 8 / baseline", seconds, their_build, 1.5)
         show("GB while building depth 8", memory, 8)
@@ -193,5 +205,5 @@ def main(arguments, scratch: Path):
 
 
 if __name__ == "__main__":
-    with setting(__doc__, ["depth7", "depth8", "memory", "scan"], "baseline") as context:
+    with setting(__doc__, ["depth7", "depth8", "memory", "scan"], optional=BASELINE) as context:
         main(*context)

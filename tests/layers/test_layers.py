@@ -2,6 +2,8 @@
 
 import random
 from collections import Counter
+from itertools import pairwise
+from math import factorial
 from pathlib import Path
 
 import duckdb
@@ -12,11 +14,13 @@ from support import MCT, Notices, dijkstra, expected, new_engine, random_gate_se
 import revdb
 from revdb import Circuit, Function
 from revdb.kernels.keys import inverse
-from revdb.layers import build
+from revdb.layers import build, slots
 from revdb.layers.arrays import arrays_of, class_keys
-from revdb.model.function import class_members
+from revdb.layers.walk import walk
+from revdb.model.function import class_members, relabelled
 from revdb.model.gate_set import GateSet
 from revdb.model.library import Layer, library_for
+from revdb.model.simulate import classical_vector
 from revdb.store.last_gate import LastGate
 from revdb.store.layer_files import Piece
 
@@ -71,7 +75,7 @@ def test_layers_hold_what_dijkstra_finds(engine, lines, objective, functions):
         )
 
 
-@pytest.mark.parametrize("row", [row for row in expected("gate_sets") if row["lines"] != "5"], ids=str)
+@pytest.mark.parametrize("row", expected("gate_sets"), ids=lambda row: "-".join(list(row.values())[:4]))
 @pytest.mark.parametrize("most", [800_000, pytest.param(10**9, marks=pytest.mark.slow)])
 def test_the_layers_of_other_gate_sets(engine, row, most):
     library = library_for(int(row["lines"]), GateSet.parse(row["gate_set"], row["coupling"] or None), row["measure"])
@@ -151,6 +155,39 @@ def test_a_table_that_is_too_small_gives_the_same_layer(engine, monkeypatch, roo
     assert passes == 1 or engine.work.reporter.tasks[-1] == f"Writing the {layer}, part {len(pieces)} of {len(pieces)}"
     for whole, parts in zip(engine.files.piece(layer, 0), zip(*pieces, strict=True), strict=True):
         assert np.array_equal(whole, np.concatenate(parts))
+
+
+def test_five_line_layers_come_out_the_same_in_passes_and_small_pieces(engine, monkeypatch):
+    """Many classes share the first word of their key, and no piece may end among them."""
+    engine.build([layer := Layer(library_for(5, MCT, "gc"), 0, 3)])
+    monkeypatch.setattr(slots, "PIECE_ROWS", 5)
+    pieces = list(build.build_pieces(layer, engine.sizes(layer.library), engine.files, engine.work, 16_000))
+    assert max(len(piece.canonical) for piece in pieces) > 5
+    assert all(first.canonical[-1, 0] < second.canonical[0, 0] for first, second in pairwise(pieces))
+    for whole, parts in zip(engine.files.piece(layer, 0), zip(*pieces, strict=True), strict=True):
+        assert np.array_equal(whole, np.concatenate(parts))
+
+
+def test_five_line_layers_hold_what_dijkstra_finds_and_sql_shows_their_ranks(db, engine):
+    gate_set = GateSet.parse("nct", "linear")
+    library, least = library_for(5, gate_set, "qc"), dijkstra(5, "qc", 3, gate_set)
+    db.build(3, lines=5, minimize="qc", gate_set="nct", coupling="linear")
+    classes = {}
+    for vector in random.Random(0).sample(sorted(least), 300):
+        key, layer = arrays_of(library).space.keys_of([Function(vector)])[0], Layer(library, 0, least[vector])
+        circuit = Circuit(5, tuple(walk(engine, layer, key)))
+        assert (classical_vector(circuit.gates, 5), circuit.qc) == (vector, layer.level)
+    for vector, cost in least.items():
+        sides = (Function(vector), Function(vector).inverse())
+        classes[min(relabelled(side, lines) for side in sides for lines in library.symmetries)] = cost
+    ranks = {
+        sum(sum(z < y for z in f.vector[x:]) * factorial(31 - x) for x, y in enumerate(f.vector)): c
+        for f, c in classes.items()
+    }
+    assert (
+        dict(rows(db, "select rank, cost from all_layers where lines = 5 and coupling = 'linear' and cost <= 3"))
+        == ranks
+    )
 
 
 def test_a_depth_beyond_reach_is_refused_before_the_large_layers_are_built():

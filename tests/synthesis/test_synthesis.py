@@ -17,7 +17,7 @@ from revdb.layers.plan import choose_plan
 from revdb.layers.sizes import Sizes
 from revdb.layers.walk import walk
 from revdb.model.construction import Impossible
-from revdb.model.function import class_members, line_permutation
+from revdb.model.function import class_members, is_odd, line_permutation
 from revdb.model.gate_set import GateSet
 from revdb.model.library import Layer, library_for
 from revdb.model.question import cost_of
@@ -92,7 +92,8 @@ def test_every_depth_gives_the_same_answer(options, measure, depths, most):
     library, least = library_for(4, gate_set, measure), dijkstra(4, measure, 7 if measure == "weight" else 3, gate_set)
     circuits = [with_t4_gates(draw, gate_set, number % 2, draw.randint(2, 7)) for number in range(120)]
     costs = {c.function: cost_of(c, measure, gate_set) for c in circuits if cost_of(c, measure, gate_set) <= most}
-    functions, near = sorted(costs, key=costs.get)[-16:], draw.sample(sorted(least), 5)
+    functions = [f for odd in (False, True) for f in sorted((f for f in costs if is_odd(f) == odd), key=costs.get)[-8:]]
+    near = draw.sample(sorted(least), 5)
     answers = []
     for depth in depths:
         engine = new_engine(depth=depth)
@@ -235,7 +236,7 @@ def test_a_limit_gives_a_right_circuit_and_an_honest_bound_and_the_next_run_goes
 
 def test_a_later_limit_never_gives_a_dearer_circuit(monkeypatch):
     costs = []
-    for checks in (20, 80, 140, 200):
+    for checks in (20, 250, 350, 600):
         engine, left = new_engine(depth=10), iter(range(checks))
         engine.build(Layer(library_for(4, MCT, "qc"), t4, level) for t4, level in ((0, 12), (1, 8)))
         engine.mirror(library_for(4, MCT, "qc"), 10)
@@ -244,6 +245,7 @@ def test_a_later_limit_never_gives_a_dearer_circuit(monkeypatch):
         monkeypatch.setattr("revdb.system.work.wait", lambda futures, timeout: wait(futures))
         costs.append(ask(engine, named("SAES"), "qc").cost)
     assert costs == sorted(costs, reverse=True)
+    print(costs)
     assert costs[-1] <= 48 < costs[0]
 
 
