@@ -138,8 +138,11 @@ class _Pass:
     def cut(self, parts: int) -> list[Range]:
         """Ranges that share the slots of the full table about equally."""
         sample = self._slots.first_words(self.table[:: len(self.table) // 10_000 + 1])
-        sample = np.sort(sample[sample != 0])
-        cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts] & ~VALUE)
+        sample = np.sort(sample[sample != 0]) & ~np.uint64(0 if self._slots.shape else VALUE)
+        cuts = np.unique(sample[np.arange(1, parts) * len(sample) // parts])
+        cuts = cuts if cuts[0] > sample[0] else np.unique(sample[sample > sample[0]])[:1]
+        if not len(cuts):  # on five lines, a million classes can share a first word
+            raise self._work.too_large(f"building {self._library} layers", 2 * self.table.nbytes)
         return list(pairwise([self._range[0], *cuts, self._range[1]]))
 
 

@@ -46,7 +46,7 @@ def _depths(engine: Engine, library: Library, ready: int | None) -> Iterator[lis
     for depth in map(int, engine.sizes(library).depths(int(ready or 0))):
         full, least = library.reach(depth)[-1], library.reach(ready or 0)[-1]
         levels = sorted({max(level, least) for level in (full // 2, full - 2, full - 1, full)})
-        lean = [LeanDepth(depth, level) for level in levels] if library.t4_cost else [depth]
+        lean: list[int] = [LeanDepth(depth, level) for level in levels] if library.t4_cost else [depth]
         yield [ready, *(d for d in lean if not library.covers(ready, d))] if ready == depth else lean
 
 

@@ -23,7 +23,6 @@ Tables = NDArray[Any]  # functions as `paired_tables` makes them
 class Space(NamedTuple):
     """The functions of one width. `revdb.kernels.keys` and `scan` describe the operations."""
 
-    lines: int  # as kernels see them
     identity: Key
     keys_of: Callable[[Sequence[Function]], Keys]
     compose: Callable[..., Keys]
@@ -46,16 +45,28 @@ def space_of(lines: int) -> Space:
     """The space of functions on `lines` lines."""
     if lines <= 4:
         return Space(
-            *(4, four.IDENTITY, lambda functions: np.array(list(map(wide_key, functions)), np.uint64)),
-            *(four.compose, four.inverse, four.canonical, four.paired_tables),
-            *(np.ascontiguousarray, scan.enter_in_bloom, scan.passing),
+            identity=four.IDENTITY,
+            keys_of=lambda functions: np.array(list(map(wide_key, functions)), np.uint64),
+            compose=four.compose,
+            inverse=four.inverse,
+            canonical=four.canonical,
+            paired_tables=four.paired_tables,
+            hashed=np.ascontiguousarray,
+            add_to_bloom=scan.enter_in_bloom,
+            passing=scan.passing,
         )
     from revdb.kernels.five import keys as five
 
     return Space(
-        *(5, five.IDENTITY, lambda functions: five.as_keys(np.reshape([f.vector for f in functions], (-1, 32)))),
-        *(five.compose, five.inverse, five.canonical, five.paired_tables),
-        *(five.hashed, five.add_to_bloom, five.passing),
+        identity=five.IDENTITY,
+        keys_of=lambda functions: five.as_keys(np.reshape([function.vector for function in functions], (-1, 32))),
+        compose=five.compose,
+        inverse=five.inverse,
+        canonical=five.canonical,
+        paired_tables=five.paired_tables,
+        hashed=five.hashed,
+        add_to_bloom=five.add_to_bloom,
+        passing=five.passing,
     )
 
 

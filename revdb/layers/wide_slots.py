@@ -27,7 +27,7 @@ class WideSlots(Slots):
         return hashing.insert(table, slots)
 
     def known(self, stored: U64) -> U64:
-        return (stored + _ONE) << _VALUE_BITS | np.array([0, hashing.KNOWN], np.uint64)
+        return np.asarray((stored + _ONE) << _VALUE_BITS | np.array([0, hashing.KNOWN]).astype(np.uint64), np.uint64)
 
     def expand(self, table: U64, wanted: Range, stored: U64, moves: Moves, symmetries: Tables) -> bool:
         slots, blocks = np.empty((2 * len(stored) * len(moves[0]), 2), np.uint64), spare(3 * BLOCK).reshape(3, -1)

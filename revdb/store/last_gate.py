@@ -36,7 +36,8 @@ class LastGate:
 
     def ends_light(self, packed: "Packed") -> "NDArray[bool_]":
         """Whether a light move can end an optimal circuit of each representative."""
-        return packed & (self._heavy_first - 1) < self._light_moves
+        light: NDArray[bool_] = packed & (self._heavy_first - 1) < self._light_moves
+        return light
 
     def starts_light(self, packed: "Packed") -> "NDArray[bool_]":
         """Whether a light move can start one, and so end one of the inverse."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Protocol, cast
 
 from revdb.errors import Unanswerable
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
     from revdb.layers.engine import Engine
 
 # Modules of this package. The first that takes a question answers it.
-_SOLVERS = ("affine", "middle", "ordered", "partial", "wide")
+_SOLVERS = ("affine", "middle", "ordered", "wide", "partial")
 _CAPPING = ("ordered",)  # those that heed `Question.at_most`
 
 
@@ -35,7 +34,7 @@ class Solver(Protocol):
 
 def _solver(question: Question) -> Solver | None:
     names = (f"{__package__}.{name}" for name in (_SOLVERS if question.at_most is None else _CAPPING))
-    solvers = (cast(Solver, import_module(name)) for name in names if find_spec(name))
+    solvers = (cast(Solver, import_module(name)) for name in names)
     return next((solver for solver in solvers if solver.takes(question)), None)
 
 

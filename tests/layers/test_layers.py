@@ -161,8 +161,12 @@ def test_five_line_layers_come_out_the_same_in_passes_and_small_pieces(engine, m
     """Many classes share the first word of their key, and no piece may end among them."""
     engine.build([layer := Layer(library_for(5, MCT, "gc"), 0, 3)])
     monkeypatch.setattr(slots, "PIECE_ROWS", 5)
-    pieces = list(build.build_pieces(layer, engine.sizes(layer.library), engine.files, engine.work, 16_000))
-    assert max(len(piece.canonical) for piece in pieces) > 5
+    pieces = list(build.build_pieces(layer, engine.sizes(layer.library), engine.files, engine.work, 24_000))
+    assert (max(len(piece.canonical) for piece in pieces) > 5, "part 2" in str(engine.work.reporter.tasks)) == (
+        True,
+    ) * 2
+    with pytest.raises(revdb.LimitError, match="building 5-line gc layers needs"):
+        list(build.build_pieces(layer, engine.sizes(layer.library), engine.files, engine.work, 1000))
     assert all(first.canonical[-1, 0] < second.canonical[0, 0] for first, second in pairwise(pieces))
     for whole, parts in zip(engine.files.piece(layer, 0), zip(*pieces, strict=True), strict=True):
         assert np.array_equal(whole, np.concatenate(parts))

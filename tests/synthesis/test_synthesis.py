@@ -240,12 +240,14 @@ def test_a_later_limit_never_gives_a_dearer_circuit(monkeypatch):
         engine, left = new_engine(depth=10), iter(range(checks))
         engine.build(Layer(library_for(4, MCT, "qc"), t4, level) for t4, level in ((0, 12), (1, 8)))
         engine.mirror(library_for(4, MCT, "qc"), 10)
-        engine.work.check_time = lambda left=left: next(left, None) is None and run_out_of_time()
+        engine.work.check_time = lambda left=left, limited=engine.work.time_left: (
+            limited() and next(left, None) is None and run_out_of_time()
+        )
         monkeypatch.setattr(cheapest._Search, "_time_for_detours", lambda search, _plan: 0.3 * (search.bound > 22))
         monkeypatch.setattr("revdb.system.work.wait", lambda futures, timeout: wait(futures))
-        costs.append(ask(engine, named("SAES"), "qc").cost)
+        with engine.work.time_limit(1e6):
+            costs.append(ask(engine, named("SAES"), "qc").cost)
     assert costs == sorted(costs, reverse=True)
-    print(costs)
     assert costs[-1] <= 48 < costs[0]
 
 

@@ -124,7 +124,7 @@ def least(block: U8, symmetries: U8, rows: U8, work: U8) -> None:
         lowest, kept = splat(_ONES), 0
         for place in range(count):
             candidate = np.int64(work[np.uint64(_ALIVE + place)])
-            symmetry, before = candidate & INVERSE - 1, load(work, LANES * candidate)
+            symmetry, before = int(candidate & INVERSE - 1), load(work, LANES * candidate)
             source = SIDE * (candidate >> 7) + LANES * np.int64(symmetries[np.uint64(symmetry), 32 + x])
             value = where_equal(before, previous, look_up(symmetries, 64 * symmetry, load(block, source)), splat(_ONES))
             store(work, LANES * candidate, value)

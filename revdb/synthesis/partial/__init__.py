@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def takes(question: Question) -> bool:
     """Any gates and measures will do; what it cannot prove, it bounds."""
-    return question.specification.function is None or question.lines > 4
+    return question.specification.function is None
 
 
 def solve(engine: "Engine", question: Question, known: Answer | None) -> Found:
