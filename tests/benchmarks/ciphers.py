@@ -1,4 +1,4 @@
-"""Toffoli count and full depth, beside the C baseline `toffolis.c`. Times are of whole processes."""
+"""Toffoli count and full depth, in whole processes. With --baseline FOLDER, beside the C program `toffolis.c`."""
 
 import json
 import os
@@ -80,12 +80,13 @@ def main(arguments, scratch):
             ours += solve([row for row in rows if row[column]], column, scratch)
             blanks += solve([row for row in rows if not row[column]], column, scratch)
             questions += [f"{row['function']} {row['hex']} {model} 1" for row in rows if row[column]]
-        show("seconds to prove what the baseline cannot", blanks)
+        show("seconds for the 25 S-boxes", ours + blanks, detail=f"{blanks:.2f} s for the minima that were not known")
         show("GB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9, 8)
-        theirs, answered = run_baseline_for(PATIENCE * ours, arguments.baseline, questions, scratch)
-        compare(f"{len(questions)} minima / baseline, which had answered {answered}", ours, theirs, 0.2)
+        if folder := getattr(arguments, "baseline", None):
+            theirs, answered = run_baseline_for(PATIENCE * ours, folder, questions, scratch)
+            compare(f"{len(questions)} minima / baseline, which had answered {answered}", ours, theirs, 0.2)
 
 
 if __name__ == "__main__":
-    with setting(__doc__, ["count", "sboxes"], "baseline") as context:
+    with setting(__doc__, ["count", "sboxes"], *["baseline"] * ("--baseline" in sys.argv)) as context:
         main(*context)
