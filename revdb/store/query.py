@@ -166,13 +166,11 @@ def streaming(
     ):
 
         def stream(derived: Relation) -> Iterator[tuple[Any, ...]]:
-            source: Any = derived
-            if not hasattr(Relation, "fetchmany"):  # since DuckDB 2.0, only a connection streams
-                if not is_query:
-                    yield from derived.fetchall()
-                    return
-                source = connection.execute(derived.sql_query(), values)
-            while batch := source.fetchmany(_BATCH):
+            if not is_query:
+                yield from derived.fetchall()
+                return
+            connection.execute(derived.sql_query(), values)  # a relation would first hold all its rows
+            while batch := connection.fetchmany(_BATCH):
                 yield from batch
 
         if relation is None or (not is_query and relation.columns in _NO_RESULT and not relation.limit(1).fetchall()):

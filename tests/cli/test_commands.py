@@ -120,7 +120,7 @@ def test_version_help_and_completion(cli):
     assert cli("--version").stdout == f"revdb {revdb.__version__}\n"
     assert "Example: revdb enumerate" in cli("enumerate", "-h").stdout
     words = {"_REVDB_COMPLETE": "complete_bash", "COMP_WORDS": "revdb synth hw", "COMP_CWORD": "2"}
-    assert finish(start(environment=words))[0].split() == ["hwb4"]
+    assert finish(start(environment=words))[0].split() == ["hwb4", "hwb5", "hwb6"]
 
 
 def test_short_commands_import_no_numba_and_loading_needs_no_layers(db):

@@ -32,7 +32,11 @@ def test_searches_from_no_layers():
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 instruction sets")
 @pytest.mark.parametrize(
     ("cpu", "features"),
-    [("haswell", "+avx2"), pytest.param("core2", "+ssse3", marks=pytest.mark.slow), ("generic", "")],
+    [
+        ("haswell", "+avx2"),
+        pytest.param("core2", "+ssse3", marks=pytest.mark.slow),
+        pytest.param("generic", "", marks=pytest.mark.slow),
+    ],
 )
 def test_other_processors_get_the_same_answers(cpu, features):
     if features and not binding.get_host_cpu_features().get(features[1:]):
