@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from revdb.constructions.beam import Budget
+from revdb.constructions.beam import NARROWEST, Budget
 from revdb.constructions.kernels.terms import Moves
 from revdb.constructions.prices import Prices
 from revdb.constructions.terms import WORD_SECONDS, Guide, encoded, least_seconds, packed, path_from, peeled, scoring
@@ -22,7 +22,8 @@ from revdb.model.gate import Gate, relabel, toffoli
 from revdb.model.library import Move
 from revdb.model.simulate import all_inputs, classical_vector
 
-_URGENCY = 0.3  # where large gates are dear, a term counts for this much more with each degree, so that it goes early
+# Where large gates are dear, a term counts for this much more with each degree, so that it goes early.
+_URGENCY = {False: 0.3, True: 1.5}  # by whether there are more than eight lines
 _MOST_MOVES = 4000
 
 
@@ -48,6 +49,11 @@ def decomposed(function: Function, prices: Prices, budget: Budget) -> list[Gate]
     full = [at for at, gate in enumerate(gates) if len(gate.operands) == lines]
     cut = full[0] + 1 if len(full) % 2 else 0
     return min(gates, [*gates[:cut], *_without_full_gates(gates[cut:], lines)], key=prices.price)
+
+
+def narrowest_seconds(prices: Prices, weight: int) -> float:
+    """The estimated time of the quickest decomposition, if its circuit has this weight."""
+    return NARROWEST * weight * len(_moves(prices, 0, frozenset())[0]) * ((1 << prices.lines >> 7) + 1) * WORD_SECONDS
 
 
 def _transform(table: int, variables: int) -> int:
@@ -123,7 +129,8 @@ def _flipping(table: int, line: int, kept: Sequence[int], prices: Prices, budget
     (moves, table_of_moves), weights = _moves(prices, line, frozenset(kept)), prices.by_controls
     root, below = packed([table], variables), prices.total(plain)
     by_degree = [
-        round(4 * weight * (1 + _URGENCY * degree * (not prices.flat))) for degree, weight in enumerate(weights)
+        round(4 * weight * (1 + _URGENCY[prices.lines > 8] * degree * (not prices.flat)))
+        for degree, weight in enumerate(weights)
     ]
     seconds = below / 2 * len(moves) * (root.size + 1) * WORD_SECONDS
     path = path_from(root, table_of_moves, scoring(0 * root, variables, by_degree), below, seconds, below, budget)

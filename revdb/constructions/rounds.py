@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from revdb.constructions.beam import Budget
-from revdb.constructions.decomposition import decomposed
+from revdb.constructions.decomposition import decomposed, narrowest_seconds
 from revdb.constructions.prices import Prices
 from revdb.constructions.terms import GUIDES, Guide, peeled
 from revdb.constructions.windows import reworked
@@ -40,7 +40,7 @@ class Rounds:
             if time.monotonic() >= end:
                 raise TimeLimitError("the time limit was reached (--time-limit)")
 
-        plan, made = list(self._plan(functions, best)), list[Made | None]()
+        plan, made = list(self._plan(functions, best, seconds)), list[Made | None]()
         unit = seconds / sum(making + reworking for _, making, reworking in plan)
         memory = min(max(work.room // (2 * work.threads), _LEAST_MEMORY), _MOST_MEMORY)
         tasks = [
@@ -59,7 +59,7 @@ class Rounds:
         self._peels = any(made[: len(GUIDES[self._prices.flat])])
         return [result for result in made if result]
 
-    def _plan(self, functions: Sequence[Function], best: Made) -> Iterator[tuple[Start, float, float]]:
+    def _plan(self, functions: Sequence[Function], best: Made, seconds: float) -> Iterator[tuple[Start, float, float]]:
         """The starts, peeling first, each with its shares of the time for making and for reworking."""
         prices, guides = self._prices, GUIDES[self._prices.flat]
         below, share = round(_SLACK[prices.flat] * prices.total(best[1])) + 1, (2 if self._peels is False else 8)
@@ -67,7 +67,8 @@ class Rounds:
         for guide in guides:
             start = partial(peeled, functions, prices, below, self._varied(guide))
             yield start, making * share / len(guides), (1 - making) * share / len(guides)
-        for _ in range({None: 1, False: 2, True: 0}[self._peels]):
+        affordable = narrowest_seconds(prices, prices.total(best[1])) <= seconds
+        for _ in range(1 if self._peels is None else 2 * (affordable and not self._peels)):
             yield lambda budget: (best[0], decomposed(functions[best[0]], prices, budget)), 3.5, 0.5
         for _ in range(2):
             yield lambda _: best, 0, 1

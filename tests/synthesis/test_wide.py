@@ -102,3 +102,10 @@ def test_only_a_limit_stops_it_and_a_later_run_goes_on(engine, brief):
     with engine.work.time_limit(0):
         later = solve(engine, question, first)
     assert isinstance(later.stopped, TimeLimitError) and later.cost <= first.cost
+
+
+def test_synth_exits_with_3_only_at_the_users_limit(cli, brief):
+    (function,) = Function.sample(1, 0, 6)
+    first = cli("synth", function, "--json").json
+    later = cli("synth", function, "--json", "--time-limit", "0.2", code=3).json
+    assert not first["proven"] and 0 < first["lower_bound"] < later["cost"] <= first["cost"]

@@ -62,7 +62,7 @@ def offer(levels: Levels, level: int, score: int, digest: np.uint64, origin: int
     digest = (digest ^ digest >> np.uint64(32)) * MIX
     tie = np.int64(digest >> np.uint64(32) & np.uint64(0xFF))
     candidate = min(score, NO_SCORE) << SCORE_SHIFT | tie << MOVE_BITS + PLACE_BITS | origin
-    at, width = np.int64(sizes[level]), heaps.shape[1]
+    at, width = int(sizes[level]), heaps.shape[1]
     if at == width and candidate >= heaps[level, 0]:
         return
     slot = np.int64(digest >> np.uint64(40)) & len(met) - 1

@@ -133,7 +133,7 @@ def _advance(
             total = total + load(scores, 8 * column)
         store(lanes, 0, total + _shared_score(terms, 0, columns >> 1, words, scoring))
         for lane in range(count):
-            least = min(least, np.int64(lanes[lane]) << PLACE_BITS | first + lane)
+            least = min(least, int(np.int64(lanes[lane])) << PLACE_BITS | first + lane)
 
         for move in range(len(table)):
             to = level + table[move, WEIGHT]
@@ -161,8 +161,9 @@ def _advance(
             store(lanes, 0, total)
             store(lanes, 8, digest)
             for lane in range(count):
-                if np.int64(lanes[lane]) <= limit:
-                    offer(levels, to, np.int64(lanes[lane]), lanes[8 + lane], move << PLACE_BITS | first + lane)
+                score = int(np.int64(lanes[lane]))
+                if score <= limit:
+                    offer(levels, to, score, lanes[8 + lane], move << PLACE_BITS | first + lane)
     return least
 
 
