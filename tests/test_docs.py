@@ -36,8 +36,9 @@ def test_the_tutorial(cli):
     run_console_blocks(cli, text("tutorial.md"))
 
 
-def test_the_page_on_partial_functions(cli):
-    run_console_blocks(cli, text("partial.md"))
+@pytest.mark.parametrize("page", ["partial.md", "ordered.md"])
+def test_the_commands_of_other_pages(cli, page):
+    run_console_blocks(cli, text(page))
 
 
 def test_the_readme_and_the_example_queries(cli):
@@ -46,6 +47,9 @@ def test_the_readme_and_the_example_queries(cli):
     # Which of the cheapest circuits is found depends on the layers that are built.
     run_console_blocks(cli, page, ignore=r"(?<=15\]\n).*(?=qc 19 is proven)|(?<=as circuit )\d+")
     assert revdb.Circuit.parse(re.search(r"15\]\n(.*)", page)[1]).function == named("hwb4")
+    shutil.copytree(DOCS, "docs")
+    examples = re.findall(r"^revdb (\S+ .*?) +# ", page, re.M)
+    assert [bool(cli(*shlex.split(command)).stdout) for command in examples] == [True] * 3
     for sql in re.findall(r"```sql\n(.*?)```", text("querying.md"), re.S):
         assert cli("query", sql, "--json").json
 
@@ -84,5 +88,5 @@ def test_the_circuits_in_the_docs_have_the_function_and_cost_shown(page):
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
-        for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / link).exists(), link
