@@ -164,6 +164,9 @@ class UserFile:
             sweep(self.path.resolve().parent)
             sweep(spill_folder())
             self._checked = True
+            if any(log.exists() for log in log_paths(self.path.resolve())):
+                with self.write():  # takes in a killed writer's log, even if this command finds nothing to add
+                    pass
 
     def _private_copy(self) -> "UserFile":
         """A copy to upgrade, of a file that cannot be written. Call it while the file is held."""

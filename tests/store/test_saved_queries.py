@@ -129,7 +129,7 @@ def test_every_saved_query_is_tested_and_listed(filled, cli):
     assert [query["name"] for query in cli("query", "--list", "--json").json] == list(saved_queries())
     assert (
         "did you mean hwb4"
-        in cli("query", "--db", filled.path, "--saved", "paper-table", "-p", "function", "hwb", code=1).stderr
+        in cli("query", "--db", filled.path, "--saved", "paper-table", "-p", "function", "hwb4x", code=1).stderr
     )
     assert "did you mean savings" in cli("query", "--db", filled.path, "--saved", "saving", code=1).stderr
     assert "-p function" in cli("query", "--db", filled.path, "--saved", "pareto_front", code=1).stderr

@@ -64,6 +64,13 @@ def test_the_log_of_a_database_that_is_still_there_is_replayed(db):
     assert rows(db, "from mine") == [(7,)]
 
 
+def test_a_search_that_adds_nothing_still_takes_in_a_killed_writers_log(db):
+    db.synth("g1")
+    kill_a_writer("revdb.duckdb", "create table mine as select 7")
+    revdb.Database().synth("g1")
+    assert ([path.name for path in Path().iterdir()], rows(db, "from mine")) == (["revdb.duckdb"], [(7,)])
+
+
 @pytest.mark.parametrize("holder", ["revdb", "duckdb"])
 def test_no_call_drops_a_lock_that_the_process_holds(db, holder):
     (loaded,) = db.load(ADDER).loaded

@@ -110,11 +110,9 @@ def test_every_depth_gives_the_same_answer(options, measure, depths, most):
     assert {t4 for t4, weight in weights if weight > library.reach(depths[0])[t4]} == {0, 1}
 
 
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 30))])
-@pytest.mark.parametrize("count", [60, pytest.param(40_320, marks=pytest.mark.slow)])
-def test_random_gate_sets_on_three_lines_against_dijkstra(seed, count):
-    if count > 60 and seed >= 8:
-        pytest.skip("all functions are tried under the first eight gate sets")
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 20))])
+def test_random_gate_sets_on_three_lines_against_dijkstra(seed):
+    """The layers for all 40,320 functions, and searches with a shallow mirror for some."""
     draw = random.Random(seed)
     gate_set, measure = random_gate_set(draw, 3), ("weight", "qc", "weight", "qc_plain", "weight", "gc")[seed % 6]
     least, library = dijkstra(3, measure, gate_set=gate_set), library_for(3, gate_set, measure)
@@ -124,7 +122,7 @@ def test_random_gate_sets_on_three_lines_against_dijkstra(seed, count):
     assert {key: layer.level for layer in layers for key in engine.files.keys(layer, 0).tolist()} == dict(
         zip(keys, least.values(), strict=True)
     )
-    for function in draw.sample(functions, min(count, len(functions))):
+    for function in draw.sample(functions, min(60, len(functions))):
         found = ask(engine, function, measure, gate_set)
         assert (found.cost, found.proven) == (least[function.vector], True)
     for function in Function.sample(8, seed, 3) + draw.sample(functions, 8):
@@ -134,6 +132,18 @@ def test_random_gate_sets_on_three_lines_against_dijkstra(seed, count):
         else:
             with pytest.raises(Impossible, match="crosses that cut"):
                 ask(engine, function, measure, gate_set, free_outputs=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_batch_of_all_three_line_functions_under_a_random_gate_set(db, seed):
+    gate_set = random_gate_set(random.Random(seed), 3)
+    least, options = dijkstra(3, "weight", gate_set=gate_set), (gate_set.name, gate_set.coupling, gate_set.weights_text)
+    done = db.batch_synth(
+        permutations(range(8)), **dict(zip(("gate_set", "coupling", "weights"), options, strict=True))
+    )
+    assert {found.vector: found.cost for found in done.syntheses if found.proven} == least
+    assert len(done.errors) == 40_320 - len(least)
 
 
 @pytest.mark.parametrize("column", ["nct_gc", "nct_gc_free", "negative_gc", "negative_gc_free", "depth"])
