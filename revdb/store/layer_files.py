@@ -273,7 +273,7 @@ class LayerFiles:
 
 def _fill(connection: Connection, alias: str, layer: Layer, pieces: Iterable[Piece], size: int) -> int:
     classes, names = 0, _key_columns(layer)
-    keys_sql = ", ".join(f"{name} UBIGINT NOT NULL" for name in names)
+    keys_sql = ", ".join(f"{name} UBIGINT NOT NULL USING COMPRESSION bitpacking" for name in names)
     connection.execute("BEGIN")
     try:
         connection.execute(_TABLES.format(alias, keys_sql, LastGate(layer.library).column))

@@ -47,7 +47,7 @@ def four_lines(part, folder, scratch):
 
 def five_lines(folder, scratch):
     subprocess.run(
-        [sys.executable, "-m", "revdb", "synth", "Tab-e Ce-d Tcd-a Cb-c Tae-b", "--minimize", "gc", "--db", ":memory:"],
+        [sys.executable, "-m", "revdb", "synth", "hwb5", "--minimize", "gc", "--db", ":memory:"],
         check=True,
         capture_output=True,
     )  # compiles the five-line kernels

@@ -35,7 +35,8 @@ def main(arguments, scratch):
         for job in ("enumerate g1 --extra 1", "synth g2"):  # to compile the kernels
             run(command, job, folder)
     for job in (job for part in arguments.parts for job in JOBS[part]):
-        ours, *earlier = (run(command, job, folder) for folder, command in sides.items())
+        seconds = {folder: run(sides[folder], job, folder) for folder in sorted(sides)}
+        ours, *earlier = map(seconds.get, sides)
         compare(f"{job} / the earlier release", ours, sum(earlier), 1.0)
 
 

@@ -29,21 +29,22 @@ class Proof:
         self._library: Library | None = None
         with suppress(RevdbError):
             self._library = library_for(question.lines, question.gate_set, question.measures[0])
-        self._bounded = self._solved = False
+        self._solved = False
+
+    def bound(self) -> None:
+        """A short scan for any function, which settles one that has a short circuit."""
+        if library := self._library:
+            self._build_small(library)
+            self._scan(library, _FOR_A_BOUND)
 
     def attempt(self, last: bool) -> None:
         """Do what the present circuit makes worth while. `last` says that the default effort ends with this."""
         record, work = self._record, self._engine.work
-        if library := self._library:
-            if not self._bounded:
-                self._build_small(library)
-                self._scan(library, _FOR_A_BOUND)
-                self._bounded = True
-            if len(record.best[0]) <= _LONGEST_SCANNED and record.bounds[0] < record.costs[0]:
-                left = work.time_left()
-                effort = _FOR_A_PROOF if left is None else max(left * work.threads, _FOR_A_PROOF * last)
-                if self._seconds_to_prove(library) <= effort:
-                    self._scan(library, effort)
+        if self._library and len(record.best[0]) <= _LONGEST_SCANNED and record.bounds[0] < record.costs[0]:
+            left = work.time_left()
+            effort = _FOR_A_PROOF if left is None else max(left * work.threads, _FOR_A_PROOF * last)
+            if self._seconds_to_prove(self._library) <= effort:
+                self._scan(self._library, effort)
         first_open = self._library is not None and record.bounds[0] < record.costs[0]
         if len(record.best[0]) <= _LONGEST_SOLVED and not (record.proven or first_open or (self._solved and not last)):
             self._solve()

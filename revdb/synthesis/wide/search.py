@@ -51,6 +51,8 @@ class _Search:
 
     def run(self) -> None:
         record, work = self._record, self._engine.work
+        if work.time_left() is None:  # under a limit, a good circuit comes before a bound
+            self._proof.bound()
         for number in count(1):
             seconds = min(_LAST_ROUND[self._prices.lines] * _GROWTH ** min(number - _DEFAULT_ROUNDS, 2), _LONGEST_ROUND)
             if (left := work.time_left()) is not None:
@@ -58,6 +60,8 @@ class _Search:
             if record.proven or (left is None and number > _DEFAULT_ROUNDS):
                 return
             self._round(seconds)
+            if number == 1 and left is not None:
+                self._proof.bound()
             if not record.proven:
                 self._proof.attempt(last=number == _DEFAULT_ROUNDS)
 
