@@ -91,7 +91,8 @@ class _Search:
             return [part for part in parts if (library.reach(depth), part) not in self._scanned]
 
         what = f"searching up to {library.measure} {cost}" if cost else "a search"
-        plan = choose_plan(engine, library, lambda depth: demand_of(unscanned(depth), len(self._targets.keys)), what)
+        targets, scans = len(self._targets.keys), math.sqrt(engine.work.questions)  # few others will get as far
+        plan = choose_plan(engine, library, lambda depth: demand_of(unscanned(depth), targets), what, scans)
         if plan.setup + plan.scan > self._effort:
             raise _EnoughEffort
         self._take_detours(self._time_for_detours(plan))

@@ -32,6 +32,10 @@ class Plan(NamedTuple):
     setup: float
     scan: float
 
+    def seconds(self, scans: float) -> float:
+        """With so many scans like this one."""
+        return self.setup + scans * self.scan
+
 
 def scan_seconds(engine: Engine, demand: Demand) -> float:
     """The estimated time of a scan."""
@@ -59,7 +63,7 @@ def _at_hand(engine: Engine, library: Library, room: float) -> int | None:
     return max(depths, key=lambda depth: engine.mirror_bytes(library, depth), default=None)
 
 
-def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -> Iterator[Plan]:
+def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float, scans: float) -> Iterator[Plan]:
     """The depths that can answer within `room`, until loading alone takes longer than the quickest so far."""
     sizes, mirror, ready, least = (
         engine.sizes(library),
@@ -85,37 +89,36 @@ def _plans(engine: Engine, library: Library, demand_at: DemandAt, room: float) -
                 building = sum(_WRITE_FILE + _BUILD * wide * sizes.of(layer) for layer in missing)
                 reading = sum(_READ * wide * sizes.of(layer) for layer in demand if not engine.is_cached(layer, 0))
                 plan = Plan(depth, missing, max(loading + building + reading - credit, 0), scan_seconds(engine, demand))
-                least = min(least, _seconds(engine, plan))
+                least = min(least, plan.seconds(scans))
                 yield plan
 
 
-def _seconds(engine: Engine, plan: Plan) -> float:
-    return plan.setup + engine.work.questions * plan.scan
+def choose_plan(engine: Engine, library: Library, demand_at: DemandAt, what: str, scans: float = 0) -> Plan:
+    """The quickest plan within the memory limit, for `scans` like this one or else one for each question expected.
 
-
-def choose_plan(engine: Engine, library: Library, demand_at: DemandAt, what: str) -> Plan:
-    """The quickest plan within the memory limit. Small layers are built before a question is refused on a guess."""
-    work, mirror = engine.work, engine.loaded(library)
+    Small layers are built before a question is refused on a guess.
+    """
+    work, mirror, scans = engine.work, engine.loaded(library), scans or engine.work.questions
     demand = demand_at(mirror.depth) if mirror else None
     if mirror and demand is not None and all(engine.is_cached(layer, 0) for layer in demand):
         plan = Plan(mirror.depth, [], 0, scan_seconds(engine, demand))
-        if _seconds(engine, plan) < _OPEN_FILE:
+        if plan.seconds(scans) < _OPEN_FILE:
             return plan
 
     def quickest(room: float) -> Plan | None:
-        return min(_plans(engine, library, demand_at, room), key=lambda plan: _seconds(engine, plan), default=None)
+        return min(_plans(engine, library, demand_at, room, scans), key=lambda plan: plan.seconds(scans), default=None)
 
     engine.files.refresh(library)
     while not (best := quickest(work.room)):
         if work.room < 0 or not _learn(engine, library, demand_at):
-            if least := next(_plans(engine, library, demand_at, math.inf), None):
+            if least := next(_plans(engine, library, demand_at, math.inf, scans), None):
                 raise work.too_large(what, engine.mirror_bytes(library, least.depth))
             if work.room < 0:
                 raise work.too_large(what, 0)
             raise LimitError(f"{what} needs deeper layers than revdb builds")
-    if _seconds(engine, best) > _LONG and (ideal := quickest(math.inf) or best) != best:
+    if best.seconds(scans) > _LONG and (ideal := quickest(math.inf) or best) != best:
         needed = work.memory_for(engine.mirror_bytes(library, ideal.depth))
-        if 2 * _seconds(engine, ideal) < _seconds(engine, best):
+        if 2 * ideal.seconds(scans) < best.seconds(scans):
             work.notice_once(f"The memory limit slows {what}; it is quickest with {needed} (--max-memory)", library)
     return best
 
