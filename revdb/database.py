@@ -265,23 +265,36 @@ class Database:
         output: StrPath | None = None,
         *,
         minimize: Minimize | None = DEFAULT_QC,
+        gate_set: str | None = None,
         weights: Weights | None = None,
+        dont_cares: bool = False,
+        ancillas: int = 0,
+        keep_large: bool = False,
         merge_large: bool = False,
         effort: float | None = None,
         overwrite: bool = False,
         time_limit: float | None = None,
+        scheduler: str | None = None,
     ) -> OptimizeResult:
         """Make a circuit file, or each in a folder, cheaper; store both circuits and write to `output`.
 
-        `merge_large` also merges gates too large for a window. An input file is replaced only with
-        `overwrite`. In a folder, bad files are in `errors`. A circuit, or a list of them, is optimised in memory
-        and not stored. An `effort` makes the work quick: 1 is the usual annealing, from smaller tables.
+        Gates too large for a window are rewritten too, unless `keep_large`; `merge_large` only says so. An input file
+        is replaced only with `overwrite`. In a folder, bad files are in `errors`. A circuit, or a list of them, is
+        optimised in memory and not stored. All of a `time_limit` is spent, unless an `effort` makes the work quick:
+        1 is the usual annealing, from smaller tables.
         """
         from revdb.jobs.optimize import optimize
+        from revdb.jobs.optimizer import Options
+        from revdb.rewriting.goal import Goal
 
+        if keep_large and merge_large:
+            raise RevdbError("--keep-large cannot go with --merge-large")
+        asking = Asking.parse(minimize, "mct" if gate_set is None else gate_set, weights=weights)
+        goal = Goal(asking.measures, asking.gate_set, strict=gate_set is not None)
+        options = Options(goal, keep_large, effort, dont_cares, ancillas)
         with self._workspace.searching(time_limit):
             target = None if output is None else Path(output)
-            return optimize(self._workspace, path, target, minimize, merge_large, overwrite, weights, effort)
+            return optimize(self._workspace, path, target, options, overwrite, scheduler)
 
     def circuit(self, id: int) -> Circuit:
         """The stored circuit with this id."""

@@ -118,7 +118,7 @@ class Optimization:
     complete: bool  # no limit stopped the rewriting
     gate_set: str = "mct"
     minimize: str = "qc"
-    cost_before: int = 0  # by that measure
+    cost_before: int = 0  # by the first of those measures
     cost_after: int = 0
 
 

@@ -165,43 +165,62 @@ def optimize(
         Path | None, typer.Option("-o", "--output", help="The file or folder to write. Without it, only store.")
     ] = None,
     minimize: o.Minimize = "qc",
+    gate_set: Annotated[
+        str | None,
+        typer.Option("--gate-set", metavar="SET", help="Use only these gates: mct or nct, then +negative and so on."),
+    ] = None,
     weights: o.Weights = None,
+    dont_cares: o.DontCares = False,
+    ancillas: o.Ancillas = 0,
+    keep_large: Annotated[
+        bool, typer.Option("--keep-large", help="Only move and cancel the gates on more than four lines.")
+    ] = False,
     merge_large: Annotated[
-        bool, typer.Option("--merge-large", help="Also merge like Toffoli gates on more than four lines.")
+        bool, typer.Option("--merge-large", help="Merge, factor and split those gates. This is the default.")
     ] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Allow the output to replace the input.")] = False,
     as_json: o.Json = False,
-    time_limit: o.TimeLimit = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option("--time-limit", min=0, metavar="SECONDS", help="Keep improving for this long, and no longer."),
+    ] = None,
+    scheduler: o.Scheduler = None,
     threads: o.Threads = None,
     max_memory: o.MaxMemory = None,
     db: o.Db = None,
 ) -> None:
-    """Make a circuit of any width cheaper by rewriting its parts on four lines.
+    """Make a circuit of any width cheaper by rewriting its parts.
 
     Example: revdb optimize rd53_130.real -o cheaper.real
     """
+    o.at_most_one(keep_large=keep_large, merge_large=merge_large)
     database = o.open_database(ctx, db, threads, max_memory)
     done = database.optimize(
-        path, output, **o.question_options(ctx), merge_large=merge_large, overwrite=overwrite, time_limit=time_limit
+        path,
+        output,
+        **o.question_options(ctx),
+        keep_large=keep_large,
+        overwrite=overwrite,
+        time_limit=time_limit,
+        scheduler=scheduler,
     )
     if as_json:
         objects = [_optimization_json(item) for item in done.optimized]
         print_json(objects if path.is_dir() else objects[0])
     elif done.optimized:
+        shown, first = ("gc", "qc", "qc_plain"), done.optimized[0].minimize.split(",")[0]
         rows = (
             [
                 item.file,
-                *(
-                    f"{getattr(item.before, name):,} -> {getattr(item.after, name):,}"
-                    for name in ("gc", "qc", "qc_plain")
-                ),
+                *(f"{getattr(item.before, name):,} -> {getattr(item.after, name):,}" for name in shown),
+                *[f"{item.cost_before:,} -> {item.cost_after:,}"] * (first not in shown),
                 f"{1 - item.cost_after / item.cost_before:.1%}" if item.cost_before else "",
                 _verdict(item),
                 item.checked,
             ]
             for item in done.optimized
         )
-        print_table(["file", "gc", "qc", "qc_plain", f"{done.optimized[0].minimize} saved", "result", "checked"], rows)
+        print_table(["file", *shown, *[first] * (first not in shown), f"{first} saved", "result", "checked"], rows)
     results.finish(all(item.complete for item in done.optimized), done.errors)
 
 

@@ -1,35 +1,32 @@
-"""Optimising circuits: rewrite and check the whole; for a file, also store both circuits and write the result."""
+"""Optimising circuits; for a file, also storing both circuits and writing the result."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import lru_cache
 from pathlib import Path
 
 from revdb.errors import FileFormatError, RevdbError
 from revdb.jobs.load import storable, store_files
+from revdb.jobs.optimizer import Optimizer, Options, Tables
 from revdb.jobs.synth import Synthesizer
+from revdb.layers.engine import Engine
 from revdb.loaders.circuits.writers import format_for, write_circuit
 from revdb.loaders.files import CIRCUIT_SUFFIXES, LoadedFile, read_file
 from revdb.model.circuit import Circuit, native
-from revdb.model.function import MAX_LINES, Function
-from revdb.model.gate import Gate
-from revdb.model.gate_set import Weights
-from revdb.model.question import Answer, Asking, Minimize
-from revdb.model.specification import Specification
+from revdb.model.construction import Impossible
+from revdb.model.question import Asking
 from revdb.resolve import Target
-from revdb.results import Optimization, OptimizeResult, Synthesis
-from revdb.rewriting.equivalence import compare
-from revdb.rewriting.known import KnownCosts
-from revdb.rewriting.objective import Objective
-from revdb.rewriting.rewriter import Strategy, cancel, rewrite
+from revdb.results import Loaded, Optimization, OptimizeResult
+from revdb.rewriting.goal import Goal
 from revdb.runners.local import LocalRunner
 from revdb.store import circuits
-from revdb.synthesis.choice import answer
 from revdb.system.paths import require_folder_of
 from revdb.workspace import Workspace
 
+_MAX_ANCILLAS = 1000
 _MAX_EFFORT = 1000
+_CLUSTER_SHARE = 0.8  # of a time limit, which the files share; the rest is for loading tables and for checks
 _FILE_EFFORT = 10_000  # the fixed work on a file, as the bytes of circuit that take as long
 
 
@@ -66,82 +63,44 @@ def _plan(path: Path, output: Path | None, overwrite: bool) -> list[tuple[Path, 
     return pairs
 
 
-def _read(path: Path) -> tuple[LoadedFile, Circuit]:
-    file = storable(read_file(path))
-    if isinstance(file, FileFormatError):
-        raise file
-    return file, file.required_circuit()
+class _Files:
+    """Reads and stores inputs, and stores and writes their results."""
 
+    def __init__(self, workspace: Workspace, options: Options) -> None:
+        self._workspace, self._options, self._tables = workspace, options, Tables()
+        self._stored: dict[Path, tuple[LoadedFile, Loaded]] = {}
 
-class _Optimizer:
-    """With an `effort`, the work is quick: small tables, and no search for a proof on four lines."""
-
-    def __init__(self, workspace: Workspace, objective: Objective, merge_large: bool, effort: float | None) -> None:
-        self._workspace, self._objective, self._effort = workspace, objective, effort
-        self._strategy = Strategy(merge_large=merge_large)
-
-    @cached_property
-    def _known(self) -> KnownCosts:
-        return KnownCosts(self._workspace.engine, self._objective, quick=self._effort is not None)
-
-    def _least(self, function: Function, name: str | None) -> Answer | Synthesis:
-        """The function's minimum, which is stored if the function has a name."""
-        workspace, asking = self._workspace, Asking(self._objective.gate_set, (self._objective.measure,))
-        if name is None:
-            return answer(workspace.engine, asking.about(Specification.of(function)))
-        return Synthesizer(workspace, LocalRunner(workspace), asking, None).one(Target.of(name, function, "file"))
-
-    def _cheaper(self, circuit: Circuit, name: str | None, time: float, effort: float) -> tuple[list[Gate], bool, bool]:
-        """Gates that are no worse; whether they are proven minimal; whether no limit stopped the work."""
-        objective, lines, work = self._objective, circuit.lines, self._workspace.engine.work
-        searched = (lines < MAX_LINES or self._effort is None) and (name is None or lines >= 3)
-        if searched and not circuit.measures.v_gates and circuit.function:
-            with work.share_of_time(time):
-                least = self._least(circuit.function, name)
-            gates = objective.cheapest(lines, cancel(circuit.gates, lines, objective), list(least.circuit.gates))
-            # The bound is over the gate set alone: with a circuit's other gates, less may do.
-            covered = all(objective.gate_set.allows(gate, lines) for gate in circuit.gates)
-            return gates, covered and objective.cost(gates, lines) == least.lower_bound, least.proven
-        if lines < MAX_LINES or circuit.measures.v_gates >= circuit.gc - 1:
-            return cancel(circuit.gates, lines, objective), False, True
-        self._known.load()
-        strategy = self._strategy if self._effort is None else self._strategy.scaled(self._effort * effort)
-        with work.share_of_time(time):
-            gates, finished = rewrite(circuit.gates, lines, objective, self._known, strategy)
-        return gates, False, finished
-
-    def circuit(self, before: Circuit, time: float, effort: float = 1, name: str | None = None) -> Optimization:
-        """Optimise and check one circuit, with those shares of the time that is left and of the effort."""
-        cost = self._objective.cost(before.gates, before.lines)
-        gates, proven, complete = self._workspace.engine.healing(lambda: self._cheaper(before, name, time, effort))
-        after, checked = replace(before, gates=tuple(gates)), compare(before.gates, gates, before.lines)
-        if checked is None or (cost_after := self._objective.cost(gates, before.lines)) > cost:
-            raise AssertionError(f"the rewritten {name or 'circuit'} fails its check; nothing was written")
-        return Optimization(
-            file="",
-            output=None,
-            before=before,
-            after=after,
-            before_id=None,
-            after_id=None,
-            checked=checked,
-            proven=proven,
-            complete=complete,
-            minimize=self._objective.measure,
-            cost_before=cost,
-            cost_after=cost_after,
-        )
-
-    def file(self, path: Path, output: Path | None, time: float) -> Optimization:
-        """Optimise one file, and store it and the result."""
-        file, before = _read(path)
+    def read(self, path: Path) -> Circuit:
+        """The circuit of a file, which is stored."""
+        file = storable(read_file(path))
+        if isinstance(file, FileFormatError):
+            raise file
+        circuit, options = file.required_circuit(), self._options
         file.tell(self._workspace.reporter.notice)
+        try:
+            options.goal.allowed(circuit.gates, circuit.lines + options.ancillas)
+        except Impossible as refusal:
+            raise FileFormatError(file.path, None, str(refusal)) from None
         with self._workspace.file.write() as connection:
-            (stored,) = store_files(connection, [file])
-        done = self.circuit(before, time, name=stored.function)
-        row = circuits.NewCircuit(
-            done.after, stored.function, output.name if output else file.name, "optimize", optimized_from=stored.id
-        )
+            self._stored[path] = file, store_files(connection, [file])[0]
+        return circuit
+
+    def optimized(self, path: Path, before: Circuit, time: float) -> Optimization:
+        """Optimise a circuit here. The minimum of a small function is stored under its name."""
+        workspace, goal, name = self._workspace, self._options.goal, self._stored[path][1].function
+        optimizer, least = Optimizer(workspace.engine, self._tables, self._options, before), None
+        if optimizer.wants_minimum and name and before.function and before.lines >= 3:
+            synthesizer = Synthesizer(workspace, LocalRunner(workspace), Asking(goal.gate_set, goal.measures), None)
+            with workspace.work.share_of_time(time):
+                least = synthesizer.one(Target.of(name, before.function, "file"))
+        return optimizer.result(time, least=least)
+
+    def keep(self, path: Path, output: Path | None, done: Optimization) -> Optimization:
+        """Store and write a result. One that may compute another permutation goes under no function's name."""
+        file, stored = self._stored.pop(path)
+        function = None if self._options.dont_cares or self._options.ancillas else stored.function
+        source = output.name if output else file.name
+        row = circuits.NewCircuit(done.after, function, source, "optimize", optimized_from=stored.id)
         with self._workspace.file.write() as connection:
             circuits.save(connection, [row])
         if output:
@@ -150,55 +109,88 @@ class _Optimizer:
         return replace(done, file=file.path, output=output, before_id=stored.id, after_id=row.id)
 
 
-def _in_memory(optimizer: _Optimizer, given: object, output: Path | None) -> list[Optimization]:
+@lru_cache(maxsize=1)
+def _tables_of(_engine: Engine, _goal: Goal, _effort: float | None) -> Tables:
+    return {}
+
+
+def _on_worker(engine: Engine, options: Options, _path: Path, before: Circuit, seconds: float | None) -> Optimization:
+    left = engine.work.time_left()
+    optimizer = Optimizer(engine, _tables_of(engine, options.goal, options.effort), options, before)
+    return optimizer.result(min(seconds / left, 1) if seconds and left else 1)
+
+
+def _in_memory(workspace: Workspace, options: Options, given: object) -> list[Optimization]:
     """A circuit, or several, which share the time and any effort by their gates."""
     given = native(given)
     found = list(map(native, given)) if isinstance(given, Iterable) else [given]
     inputs = [circuit for circuit in found if isinstance(circuit, Circuit)]
     if len(inputs) < len(found):
         raise RevdbError("optimize takes a file, a folder, a circuit or a list of circuits")
-    if output:
-        raise RevdbError("an output file needs an input file; write the result of a circuit with write_circuit")
     total = left = sum(circuit.gc + 1 for circuit in inputs)
-    done = []
+    done, tables = [], Tables()
     for circuit in inputs:
-        done.append(optimizer.circuit(circuit, (circuit.gc + 1) / left, (circuit.gc + 1) / total))
-        left -= circuit.gc + 1
+        size = circuit.gc + 1
+        done.append(Optimizer(workspace.engine, tables, options, circuit).result(size / left, size / total))
+        left -= size
     return done
 
 
-def optimize(
-    workspace: Workspace,
-    given: object,
-    output: Path | None,
-    minimize: Minimize | None,
-    merge_large: bool,
-    overwrite: bool,
-    weights: Weights | None = None,
-    effort: float | None = None,
+def _of_files(
+    workspace: Workspace, options: Options, outputs: dict[Path, Path | None], scheduler: str | None
 ) -> OptimizeResult:
-    """Optimise a file, every circuit file in a folder, or circuits. A time limit is shared out by size."""
-    if effort is not None and not 0 <= effort <= _MAX_EFFORT:
-        raise RevdbError(f"the effort must be from 0 to {_MAX_EFFORT:,}, not {effort}")
-    asking = Asking.parse(minimize, weights=weights)
-    objective = Objective(",".join(asking.measures), asking.gate_set)
-    optimizer = _Optimizer(workspace, objective, merge_large, effort)
-    if not isinstance(given, str | os.PathLike):
-        return OptimizeResult(optimized=_in_memory(optimizer, given, output), errors=[])
-    path = Path(given)
-    pairs, result = _plan(path, output, overwrite), OptimizeResult(optimized=[], errors=[])
-    if not path.is_dir():
-        result.optimized.append(optimizer.file(*pairs[0], 1))
-        return result
-    efforts = [_FILE_EFFORT + source.stat().st_size for source, _ in pairs]
-    left = sum(efforts)
-    with workspace.reporter.task(f"Optimising {len(pairs):,} files", left) as advance:
-        for (source, target), effort in zip(pairs, efforts, strict=True):
+    files, result = _Files(workspace, options), OptimizeResult(optimized=[], errors=[])
+    efforts = {path: _FILE_EFFORT + path.stat().st_size for path in outputs}
+    total = left = sum(efforts.values())
+
+    def readable(paths: Iterable[Path]) -> Iterator[tuple[Path, Circuit]]:
+        for path in paths:
             try:
-                result.optimized.append(optimizer.file(source, target, effort / left))
+                yield path, files.read(path)
             except FileFormatError as error:
                 result.errors.append(error)
-            left -= effort
-            advance(effort)
+
+    with workspace.reporter.task(f"Optimising {len(outputs):,} files", total) as advance:
+        waiting: Iterable[tuple[Path, Circuit]] = readable(outputs)
+        if scheduler is not None:
+            from revdb.runners.cluster import cluster_runner
+
+            with cluster_runner(scheduler, workspace.work) as cluster:
+                sent, limit = dict(readable(reversed(outputs))), workspace.work.time_left()
+                rate = limit and _CLUSTER_SHARE * limit * cluster._workers / total
+                calls = [(options, path, circuit, rate and rate * efforts[path]) for path, circuit in sent.items()]
+                for (_, path, *_), done in cluster.run(_on_worker, calls, patient=True):
+                    result.optimized.append(files.keep(path, outputs[path], done))
+                    advance(efforts[path])
+                    del sent[path]
+            waiting = sent.items()  # those that the time limit cut off still get a checked result
+        for path, circuit in waiting:
+            result.optimized.append(
+                files.keep(path, outputs[path], files.optimized(path, circuit, efforts[path] / left))
+            )
+            left -= efforts[path]
+            advance(efforts[path])
     result.optimized.sort(key=lambda done: done.file)
     return result
+
+
+def optimize(
+    workspace: Workspace, given: object, output: Path | None, options: Options, overwrite: bool, scheduler: str | None
+) -> OptimizeResult:
+    """Optimise a file, every circuit file in a folder, or circuits. A time limit is shared out by size."""
+    if options.effort is not None and not 0 <= options.effort <= _MAX_EFFORT:
+        raise RevdbError(f"the effort must be from 0 to {_MAX_EFFORT:,}, not {options.effort}")
+    if not isinstance(options.ancillas, int) or not 0 <= options.ancillas <= _MAX_ANCILLAS:
+        raise RevdbError(f"--ancillas must be a whole number from 0 to {_MAX_ANCILLAS:,}, not {options.ancillas!r}")
+    path = Path(given) if isinstance(given, str | os.PathLike) else None
+    if scheduler is not None and not (path and path.is_dir()):
+        raise RevdbError("--scheduler shares out the files of a folder; give one, or leave the option out")
+    if path is None:
+        if output:
+            raise RevdbError("an output file needs an input file; write the result of a circuit with write_circuit")
+        return OptimizeResult(optimized=_in_memory(workspace, options, given), errors=[])
+    pairs = _plan(path, output, overwrite)
+    if path.is_dir():
+        return _of_files(workspace, options, dict(pairs), scheduler)
+    files = _Files(workspace, options)
+    return OptimizeResult(optimized=[files.keep(*pairs[0], files.optimized(path, files.read(path), 1))], errors=[])

@@ -33,12 +33,18 @@ def cycles(units: int, kicks: int) -> list[int]:
     return [kicks // count for _ in range(count)] if kicks else []
 
 
-def annealed(units: I32, kicks: int, seed: int, codec: UnitCodec, lines: int, known: Known, work: Work) -> I32:
-    """Units that are no dearer, after one cycle. They depend on `seed`, and not on the number of threads."""
+def annealed(
+    units: I32, kicks: int, seed: int, codec: UnitCodec, lines: int, known: Known, work: Work, tasks: int = 1
+) -> I32:
+    """Units that are no dearer, after one cycle. They depend on `seed`, and not on the number of threads.
+
+    More chains compete where that is needed to make up `tasks`.
+    """
     draw, (operands, shapes), parts = random.Random(seed), codec.arrays(), codec.parts()
     chains = _chains(len(units))
     cuts = range(draw.randrange(_PIECE // 4, _PIECE), len(units) - _PIECE // 4, _PIECE) if chains == 1 else range(0)
     per_unit = kicks / chains / max(len(units), 1)
+    chains = max(chains, -(-tasks // (len(cuts) + 1)))
     heat = _heat(codec.objective) * min(per_unit / _KICKS_PER_UNIT, 1)
 
     def run(task: tuple[I32, int]) -> tuple[I32, int]:

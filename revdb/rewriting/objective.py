@@ -1,13 +1,14 @@
 """What rewriting minimises."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from revdb.errors import RevdbError
-from revdb.model.costs import measure
-from revdb.model.gate import Gate, as_toffolis
+from revdb.model.costs import gate_cost, measure
+from revdb.model.gate import Gate, as_toffolis, toffoli
 from revdb.model.gate_set import GateSet, kind_of
 from revdb.model.library import Library, library_for
 
@@ -41,6 +42,17 @@ class Objective:
         if self.measure == "weight":
             return sum(count * self._weight(gate) for gate, count in Counter(gates).items())
         return int(getattr(measure(gates, lines), self.measure))
+
+    def prices(self, lines: int, most: int) -> list[float]:
+        """What a Toffoli gate costs, by its controls, on up to `most` lines. One without a weight is priceless."""
+        gates = [toffoli(range(controls), controls) for controls in range(min(lines, most))]
+        if self.measure == "weight":
+            weights = dict(self.gate_set.weights)
+            return [weights.get(kind_of(gate), math.inf) for gate in gates]
+        if self.measure == "gc":
+            return [1] * len(gates)
+        # Most gates of two controls become Peres pairs. The cap keeps a price within the range of floats.
+        return [min(gate_cost(gate, lines), 2**200) - 0.75 * (self.pairs and len(gate.controls) == 2) for gate in gates]
 
     def cheapest(self, lines: int, *choices: list[Gate]) -> list[Gate]:
         """The first of those that cost least and, among them, have the fewest gates."""

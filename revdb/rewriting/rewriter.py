@@ -1,6 +1,6 @@
-"""The order of effort: cancel, replace what the mirror knows, shake, anneal, and scan for what it does not."""
+"""The order of effort: cancel, factor, replace what the mirror knows, shake, anneal, and scan for what it does not."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -14,8 +14,10 @@ from revdb.rewriting.annealing import annealed, cycles
 from revdb.rewriting.cancel import cancelled
 from revdb.rewriting.kernels.rewrite import MAX_STEPS, sweep
 from revdb.rewriting.known import KnownCosts
+from revdb.rewriting.large import Factoring
 from revdb.rewriting.merge import merged
 from revdb.rewriting.objective import Objective
+from revdb.rewriting.split import shared
 from revdb.rewriting.units import UnitCodec
 
 _CHUNK = 2048  # units that one thread sweeps at a time
@@ -29,6 +31,7 @@ class Strategy:
     """How hard to try. Every amount is fixed or in proportion to the circuit, so time is linear in it."""
 
     merge_large: bool = False  # whether `revdb.rewriting.merge` also takes gates on more than four lines
+    factor: bool = False  # whether large gates are also factored and split
     tries: int = 4  # windows at each unit
     reach: int = 100  # units between two members of a window
     rounds: int = 3
@@ -37,7 +40,9 @@ class Strategy:
     kicks: int = 80_000  # of annealing in a round, at most, besides those for each unit
     kicks_per_unit: int = 7
     scans: int = 25  # classes beyond the mirror searched for in a round, and one more for every 100 gates
-    effort: int = 8  # how far beyond the mirror, in quantum cost
+    effort: int = 8  # how far beyond the mirror, in quantum cost; with 0 there are no scans, and no mirror is loaded
+    seed: int = 0
+    chains: int = 1  # of annealing that run side by side, at least
 
     def scaled(self, share: float) -> "Strategy":
         """This strategy with that share of its fixed amounts."""
@@ -54,17 +59,23 @@ def cancel(gates: Sequence[Gate], lines: int, objective: Objective) -> list[Gate
 
 
 def rewrite(
-    gates: Sequence[Gate], lines: int, objective: Objective, known: KnownCosts, strategy: Strategy
+    gates: Sequence[Gate],
+    lines: int,
+    objective: Objective,
+    known: KnownCosts,
+    strategy: Strategy,
+    constants: Mapping[int, int] | None = None,
 ) -> tuple[list[Gate], bool]:
     """Gates on four lines or more that are no worse, and whether the time limit let the work finish.
 
-    `known` solves the windows. Until it is loaded, gates are only cancelled.
+    `known` solves the windows. Until it is loaded, gates are only cancelled. With `constants`, the result
+    may differ on inputs that lack them.
     """
     start, finished = cancel(gates, lines, objective), False
     job = _Job(known, strategy, start, lines)
     if known.depth >= 0:
         with suppress(TimeLimitError):
-            job.run()
+            job.run(constants or {})
             finished = not known.hurried
     return objective.cheapest(lines, start, cancel(job.gates(), lines, objective)), finished
 
@@ -77,29 +88,44 @@ class _Job:
         self._objective, self._work = known.objective, known.engine.work
         self._codec = UnitCodec(known.objective)
         self._units = self._codec.encode(gates)
-        self._seeds = count(1)
+        self._seeds = count(1 + (strategy.seed << 20))
+        self._factoring = Factoring(lines, self._objective, strategy.seed, self._work.check_time)
         self._misses: dict[int, int] = {}
 
     def gates(self) -> list[Gate]:
         return self._codec.decode(self._units)
 
-    def run(self) -> None:
+    def run(self, constants: Mapping[int, int]) -> None:
         strategy = self._strategy
         with self._work.reporter.task(f"Rewriting {len(self._start):,} gates", strategy.rounds + 1) as advance:
+            self._factor(constants)
+            if strategy.factor:
+                self._start = self.gates()
             self._settle()
             advance(1)
             for _ in range(strategy.rounds):
                 for _ in range(max(strategy.shakes, min(strategy.shaken_units // (len(self._units) + 1), 500))):
                     self._sweep(shake=50, tries=2)
                 self._anneal()
-                self._misses = {}
-                self._sweep(note_misses=True)
-                self._known.learn(self._misses, strategy.scans + len(self._start) // 100, strategy.effort)
+                if strategy.effort:
+                    self._misses = {}
+                    self._sweep(note_misses=True)
+                    self._known.learn(self._misses, strategy.scans + len(self._start) // 100, strategy.effort)
+                self._factor({})
                 self._settle()
                 advance(1)
             for _ in range(max(3, min(strategy.shaken_units // 4 // (len(self._units) + 1), 100))):
                 self._sweep(shrink=True)
             self._settle()
+
+    def _factor(self, constants: Mapping[int, int]) -> None:
+        """Write runs of large gates anew, merge those that are left, and split those that can share a part."""
+        if not self._strategy.factor:
+            return
+        gates, lines, cheapest = self.gates(), self._lines, self._objective.cheapest
+        if any(len(gate.controls) > 2 for gate in set(gates)):
+            gates = cheapest(lines, gates, merged(self._factoring.rewritten(gates, constants), lines))
+            self._units = self._codec.encode(cheapest(lines, gates, shared(gates, lines, self._factoring.prices)))
 
     def _anneal(self) -> None:
         """The fixed kicks go to circuits whose cost is mostly in gates that they can change."""
@@ -108,7 +134,9 @@ class _Job:
         fixed = strategy.kicks * min(size / _SHORT, 1) * min(2 * share, 1)
         for kicks in cycles(size, round(fixed) + strategy.kicks_per_unit * size):
             known, seed = self._known.tables(), next(self._seeds)
-            self._units = annealed(self._units, kicks, seed, self._codec, self._lines, known, self._work)
+            self._units = annealed(
+                self._units, kicks, seed, self._codec, self._lines, known, self._work, strategy.chains
+            )
             self._sweep(shake=20, tries=2)
 
     def _settle(self) -> None:

@@ -1,28 +1,19 @@
 """Loading and optimising a folder of RevLib circuits."""
 
 import random
+import re
+import zlib
 from dataclasses import replace
-from functools import partial
 from itertools import count
-from statistics import mean
+from statistics import mean, median
 
 from harness import best_of, compare, setting, show, timed
 
 import revdb
 from revdb.model.circuit import Circuit
 from revdb.model.gate import toffoli
-from revdb.rewriting.known import KnownCosts
-from revdb.rewriting.objective import Objective
-from revdb.rewriting.rewriter import Strategy, cancel, rewrite
 
-QC = Objective("qc")
-STRATEGIES = {
-    "one pass of windows until nothing improves": Strategy(rounds=0),
-    "the same with four times the windows": Strategy(rounds=0, tries=16),
-    "with same-cost rewrites": Strategy(scans=0, kicks=0, kicks_per_unit=0),
-    "with those and scans beyond the mirror": Strategy(kicks=0, kicks_per_unit=0),
-    "with those and annealing (the default)": Strategy(),
-}
+SAVINGS = {"default": ({}, 33), "dont-cares": ({"dont_cares": True}, 45), "keep-large": ({"keep_large": True}, None)}
 
 
 def split_words(folder):
@@ -55,66 +46,65 @@ def loading(corpus, scratch):
     compare("loading a million gates / a tenth of them", *seconds[::-1], 12)
 
 
-def saving(pairs):
-    return 100 * mean(1 - after.qc / before.qc for before, after in pairs if 5 <= before.lines <= 30)
+def held_out(corpus):
+    """The circuits of 5 to 30 lines that nothing was tuned on. The start of a name decides: hwb for hwb5_53."""
+    for path in sorted(corpus.glob("*.real")):
+        family = re.match(r"\d*[a-z]+|\d+", path.stem.lower())[0]
+        if zlib.crc32(family.encode()) % 2 and 5 <= (circuit := revdb.read_circuit(path)).lines <= 30:
+            yield path.stem, circuit
 
 
-def optimising(corpus, scratch, merge_large):
-    database = revdb.Database(scratch / f"optimize-{merge_large}.duckdb")
-    seconds, done = timed(database.optimize, corpus, scratch / "out", merge_large=merge_large)
-    assert not done.errors
-    assert all(item.complete for item in done.optimized)
-    label, pairs = "--merge-large" if merge_large else "default", [(item.before, item.after) for item in done.optimized]
-    cancelled = [(before, replace(before, gates=tuple(cancel(before.gates, before.lines, QC)))) for before, _ in pairs]
-    counted = [before for before, _ in pairs if 5 <= before.lines <= 30]
-    show(
-        f"{label}: mean qc saving in %, {len(counted)} files",
-        saving(pairs),
-        15,
-        at_least=True,
-        detail=f"cancelling alone: {saving(cancelled):.1f}",
-    )
-    small = [(before, after) for before, after in pairs if all(len(gate.operands) <= 4 for gate in before.gates)]
-    show(
-        f"{label}: the same, {sum(5 <= b.lines <= 30 for b, _ in small)} files with no gate above four lines",
-        saving(small),
-    )
-    show(f"{label}: seconds for all {len(pairs)} files", seconds, 600)
+def savings(corpus, database, label):
+    options, target = SAVINGS[label]
+    seconds, done = timed(database.optimize, [circuit for _, circuit in held_out(corpus)], **options)
+    saved = [100 - 100 * item.after.qc / item.before.qc for item in done.optimized]
+    unproven = sum("random" in item.checked for item in done.optimized)
+    detail = f"median {median(saved):.1f}, least {min(saved):.1f}, {unproven} not proven equal, {seconds:.0f} s"
+    show(f"{label}: mean qc saving in %, {len(saved)} files", mean(saved), target, at_least=True, detail=detail)
 
 
-def rewritten(rewriter, circuit):
-    return replace(circuit, gates=tuple(rewriter(circuit.gates, circuit.lines)[0]))
+def linear(corpus, database):
+    """The time to load the table is taken off."""
+    long = revdb.read_circuit(corpus / "urf2_154.real")
+    seconds = [timed(database.optimize, replace(long, gates=long.gates * times))[0] for times in (1, 30, 3)]
+    loaded = timed(database.optimize, replace(long, gates=long.gates[:2]))[0]
+    compare("rewriting urf2_154 thirty times over / three times", seconds[1] - loaded, seconds[2] - loaded, 12)
 
 
-def prepared(database, strategy):
-    known = KnownCosts(database._workspace.engine, QC)
-    known.load()
-    return partial(rewrite, objective=QC, known=known, strategy=strategy)
+def toffolis(folder):
+    """Toffoli gates before and after each pass. Both start once neighbouring H gates have been cancelled."""
+    from qiskit import QuantumCircuit
+    from qiskit.circuit.library import HGate, templates
+    from qiskit.transpiler.passes import InverseCancellation, TemplateOptimization
+
+    from revdb.qiskit import OptimizeReversible
+
+    short = [getattr(templates, name)() for name in dir(templates) if re.match("template_nct_[245]", name)]
+    passes = TemplateOptimization(short), OptimizeReversible(minimize="toffoli_count")
+    for path in sorted(folder.glob("*.qasm")):
+        start = InverseCancellation([HGate()])(QuantumCircuit.from_qasm_file(path))
+        circuits = [start, *(run(start) for run in passes)]
+        before, theirs, ours = (
+            sum(2 * step.operation.num_qubits - 5 for step in circuit if step.operation.num_qubits > 2)
+            for circuit in circuits
+        )
+        show(f"{path.stem}: Toffoli gates", ours, detail=f"{before} before, {theirs} after TemplateOptimization")
 
 
 def main(arguments, scratch):
     corpus, database = arguments.corpus, revdb.Database(scratch / "unused.duckdb")
     if "load" in arguments.parts:
         loading(corpus, scratch)
-    for part in ("optimize", "merge"):
-        if part in arguments.parts:
-            optimising(corpus, scratch, part == "merge")
+    for label in SAVINGS:
+        if label in arguments.parts:
+            savings(corpus, database, label)
     if "linear" in arguments.parts:
-        long = revdb.read_circuit(corpus / "urf4_187.real")
-        rewritten(prepared(database, Strategy()), replace(long, gates=long.gates[:100]))
-        seconds = [
-            timed(rewritten, prepared(database, Strategy()), replace(long, gates=long.gates * times))[0]
-            for times in (10, 1)
-        ]
-        compare("rewriting urf4_187 ten times over / once", *seconds, 12)
-    if "strategies" in arguments.parts:
-        circuits = [c for c in map(revdb.read_circuit, sorted(corpus.iterdir())) if 5 <= c.lines <= 30 and c.gc < 2000]
-        for label, strategy in STRATEGIES.items():
-            rewriter = prepared(database, strategy)
-            seconds, pairs = timed(lambda rewriter=rewriter: [(c, rewritten(rewriter, c)) for c in circuits])
-            show(f"{label}, % saved", saving(pairs), detail=f"{seconds:.0f} s, {len(circuits)} files")
+        linear(corpus, database)
+    if "toffolis" in arguments.parts and arguments.quantum:
+        toffolis(arguments.quantum)
 
 
 if __name__ == "__main__":
-    with setting(__doc__, ["load", "optimize", "merge", "linear", "strategies"], "corpus") as context:
+    parts, quantum = ["load", *SAVINGS, "linear", "toffolis"], {"quantum": "a folder of OpenQASM circuits"}
+    with setting(__doc__, parts, "corpus", optional=quantum) as context:
         main(*context)

@@ -264,7 +264,8 @@ def test_circuits_in_memory_are_optimised_and_not_stored(db):
         ([wide, "a.real"], {}, "a list of circuits"),
         (wide, {"output": "a.real"}, "write_circuit"),
         (wide, {"effort": float("nan")}, "effort must be"),
-        (wide, {"minimize": "depth"}, "cannot minimize 'depth'"),
+        (wide, {"minimize": "width"}, "cannot minimize 'width'"),
+        (wide, {"ancillas": -1}, "--ancillas must be"),
         (Circuit.parse("T5abcd-e Na"), {"weights": "N=1,C=1,T=7,T4=21"}, "add T5="),
     ):
         with pytest.raises(RevdbError, match=message):
