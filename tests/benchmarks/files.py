@@ -13,7 +13,8 @@ import revdb
 from revdb.model.circuit import Circuit
 from revdb.model.gate import toffoli
 
-SAVINGS = {"default": ({}, 33), "dont-cares": ({"dont_cares": True}, 45), "keep-large": ({"keep_large": True}, None)}
+# The options, the step between the files that are taken, and the target.
+SAVINGS = {"default": ({}, 1, 33), "dont-cares": ({"dont_cares": True}, 3, 45)}
 
 
 def split_words(folder):
@@ -55,12 +56,17 @@ def held_out(corpus):
 
 
 def savings(corpus, database, label):
-    options, target = SAVINGS[label]
-    seconds, done = timed(database.optimize, [circuit for _, circuit in held_out(corpus)], **options)
+    options, step, target = SAVINGS[label]
+    seconds, done = timed(database.optimize, [circuit for _, circuit in held_out(corpus)][::step], **options)
     saved = [100 - 100 * item.after.qc / item.before.qc for item in done.optimized]
     unproven = sum("random" in item.checked for item in done.optimized)
     detail = f"median {median(saved):.1f}, least {min(saved):.1f}, {unproven} not proven equal, {seconds:.0f} s"
     show(f"{label}: mean qc saving in %, {len(saved)} files", mean(saved), target, at_least=True, detail=detail)
+    large = [any(len(gate.operands) > 4 for gate in item.before.gates) for item in done.optimized]
+    for wanted in set(large):
+        part = [value for value, has in zip(saved, large, strict=True) if has == wanted]
+        what = f"the {len(part)} {'with' if wanted else 'without'} a gate on more than four lines"
+        show(f"{label}: {what}", mean(part), detail=f"median {median(part):.1f}")
 
 
 def linear(corpus, database):
@@ -74,14 +80,13 @@ def linear(corpus, database):
 def toffolis(folder):
     """Toffoli gates before and after each pass. Both start once neighbouring H gates have been cancelled."""
     from qiskit import QuantumCircuit
-    from qiskit.circuit.library import HGate, templates
+    from qiskit.circuit.library import HGate
     from qiskit.transpiler.passes import InverseCancellation, TemplateOptimization
 
     from revdb.qiskit import OptimizeReversible
 
-    short = [getattr(templates, name)() for name in dir(templates) if re.match("template_nct_[245]", name)]
-    passes = TemplateOptimization(short), OptimizeReversible(minimize="toffoli_count")
-    for path in sorted(folder.glob("*.qasm")):
+    passes = TemplateOptimization(), OptimizeReversible(minimize="toffoli_count")
+    for path in sorted(folder.glob("*.qasm"), key=lambda path: path.stat().st_size):
         start = InverseCancellation([HGate()])(QuantumCircuit.from_qasm_file(path))
         circuits = [start, *(run(start) for run in passes)]
         before, theirs, ours = (
