@@ -144,6 +144,18 @@ def test_a_cluster_enumerates_other_questions_and_keeps_a_time_limit(db, tmp_pat
             assert (stopped.complete, stopped.syntheses, blocked.done()) == (False, [], False)
 
 
+@pytest.mark.slow
+def test_a_cluster_answers_as_this_machine_does_under_every_kind_of_measure(db, tmp_path):
+    functions = ["g1", "imark", "71430265"]
+    with running_cluster(tmp_path, workers=1) as cluster, revdb.Database("spread.duckdb") as spread:
+        for measures in ("toffoli_count", "toffoli_count,gc", "depth", "full_depth", "qc,gc"):
+            here = db.batch_synth(functions, minimize=measures).syntheses
+            there = spread.batch_synth(functions, minimize=measures, scheduler=cluster.address).syntheses
+            assert [(found.cost, found.proven) for found in there] == [(found.cost, True) for found in here]
+            assert len(there) == len(functions)
+        assert spread.check() == []
+
+
 def test_a_task_that_waited_in_a_queue_gets_no_time_beyond_its_jobs(engine, monkeypatch):
     def time_left(job, seconds):
         return cluster_worker.run_task(revdb.__version__, job, 1, seconds, lambda given: given.work.time_left())
