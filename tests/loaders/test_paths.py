@@ -94,6 +94,10 @@ def test_a_damaged_archive_never_gives_a_wrong_circuit(tmp_path):
         outcomes.update(results)
     assert outcomes.keys() == {"refused", "Ca-b"}
     assert min(outcomes.values()) > 100
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_STORED) as archive:
+        archive.writestr("a.real", GOOD)
+    path.write_bytes(path.read_bytes().replace(b"t2 a b", b"t2 b a"))  # damage that still reads as a circuit
+    assert [type(found) for found in read_paths([path])] == [FileFormatError]
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs pipes and links")
