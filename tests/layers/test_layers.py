@@ -113,14 +113,21 @@ def test_the_last_move_is_the_lightest_and_the_flag_says_whether_a_light_one_can
             assert column.starts_light(packed)[at] == (min(first) <= library.light)
 
 
-def test_layers_of_each_gate_set_are_apart_in_sql(db):
-    db.build(2)
-    db.build(2, gate_set="nct+negative", coupling="a-b,b-c,b-d")
-    db.build(9, lines=2, weights="N=2,C=3")
-    assert rows(db, "select count(*) from layers where gc = 1 and lines = 4") == [(4,)]
+@pytest.fixture
+def own_db():
+    """With a cache to itself, so that SQL shows no layers of other tests."""
+    with revdb.Database(cache="cache") as database:
+        yield database
+
+
+def test_layers_of_each_gate_set_are_apart_in_sql(own_db):
+    own_db.build(2)
+    own_db.build(2, gate_set="nct+negative", coupling="a-b,b-c,b-d")
+    own_db.build(9, lines=2, weights="N=2,C=3")
+    assert rows(own_db, "select count(*) from layers where gc = 1 and lines = 4") == [(4,)]
     sql = "select cost, list(last_gate order by last_gate) from all_layers where coupling = 'a-b,b-c,b-d' and cost = 1"
-    assert [len(gates) for _, gates in rows(db, sql + " group by 1")] == [13]
-    assert rows(db, "select distinct cost from all_layers where weights = 'C=3,N=2' and cost < 6 order by 1") == [
+    assert [len(gates) for _, gates in rows(own_db, sql + " group by 1")] == [13]
+    assert rows(own_db, "select distinct cost from all_layers where weights = 'C=3,N=2' and cost < 6 order by 1") == [
         (cost,) for cost in (0, 2, 3, 4, 5)
     ]
 
@@ -172,10 +179,10 @@ def test_five_line_layers_come_out_the_same_in_passes_and_small_pieces(engine, m
         assert np.array_equal(whole, np.concatenate(parts))
 
 
-def test_five_line_layers_hold_what_dijkstra_finds_and_sql_shows_their_ranks(db, engine):
+def test_five_line_layers_hold_what_dijkstra_finds_and_sql_shows_their_ranks(own_db, engine):
     gate_set = GateSet.parse("nct", "linear")
     library, least = library_for(5, gate_set, "qc"), dijkstra(5, "qc", 3, gate_set)
-    db.build(3, lines=5, minimize="qc", gate_set="nct", coupling="linear")
+    own_db.build(3, lines=5, minimize="qc", gate_set="nct", coupling="linear")
     classes = {}
     for vector in random.Random(0).sample(sorted(least), 300):
         key, layer = arrays_of(library).space.keys_of([Function(vector)])[0], Layer(library, 0, least[vector])
@@ -189,7 +196,7 @@ def test_five_line_layers_hold_what_dijkstra_finds_and_sql_shows_their_ranks(db,
         for f, c in classes.items()
     }
     assert (
-        dict(rows(db, "select rank, cost from all_layers where lines = 5 and coupling = 'linear' and cost <= 3"))
+        dict(rows(own_db, "select rank, cost from all_layers where lines = 5 and coupling = 'linear' and cost <= 3"))
         == ranks
     )
 
